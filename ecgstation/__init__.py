@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. Everything else may change between releases.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = ["Recording", "RecordingError", "analyze", "find_beats", "prescribe", "read"]
 
+# As it loads, ONNX Runtime gives the computer an identifier and queues reports for its makers. Its own call to stop
+# that can only come afterwards, so this is set here, ahead of every way to it.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+
 _HOMES = {
     "Recording": "recording",
     "RecordingError": "recording",
@@ -27,7 +32,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
-    # SciPy and wfdb take a second to import, and the window should show before they do.
+    # NumPy and SciPy are slow to import, and the window and `--help` should not wait for them.
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
