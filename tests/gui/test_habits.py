@@ -84,6 +84,14 @@ def test_values_typed_with_a_comma_or_in_another_case_are_understood(store):
         assert (window.signing.name, usual_paper()) == ("A. Reader, MD", "Letter")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_from_a_text_editor_is_read_and_keeps_its_comments(store, encoding):
+    path = store("# Ward 3\n[Review]\nSigner = A. Müller\n".encode(encoding))
+    remember("report/paper", "A4")
+    assert recall(SIGNER) == "A. Müller"
+    assert path.read_text(encoding="utf-8").startswith("# Ward 3\n[Review]\nSigner = A. Müller\n")
+
+
 def test_a_newer_file_is_neither_used_nor_changed(store):
     newer = FIRST_FORMAT.replace(b"format=1", b"format=2")
     path = store(newer)
