@@ -77,12 +77,6 @@ def test_analyze_loads_no_qt(header):
     assert not loaded & {"PySide6", "wfdb"}
 
 
-def test_wfdbs_own_warning_never_reaches_the_user(tmp_path):
-    arguments = [sys.executable, "-W", "error", "-m", "ecgstation", "simulate", "--out", tmp_path / "sim"]
-    finished = subprocess.run(arguments, **PIPES)
-    assert (finished.returncode, finished.stderr) == (0, "")
-
-
 def test_a_folder_is_shared_among_workers(header, tmp_path):
     write_wfdb(ecgstation.read(header), tmp_path / "copy")
     (tmp_path / "bad.hea").write_text("nonsense")

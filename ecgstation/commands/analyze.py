@@ -17,12 +17,12 @@ from ecgstation.commands.console import (
     cause_of,
     complain,
     debugging,
+    warn,
 )
 from ecgstation.commands.folder_table import folder_table
 from ecgstation.commands.inputs import Job, find_jobs
 from ecgstation.commands.opening import add_reading_arguments, open_review
 from ecgstation.commands.output import holds_result, make_folder, to_json, write_line, writing
-from ecgstation.commands.workers import in_parallel
 from ecgstation.engine.progress import Progress, no_progress
 from ecgstation.engine.threads import usable_cores
 from ecgstation.recording import RecordingError
@@ -108,10 +108,12 @@ def _summarise(rows: list["SummaryRow"], options: argparse.Namespace) -> bool:
 def _outcomes(jobs: list[Job], options: argparse.Namespace, line: ProgressLine) -> Generator[_Outcome, None, None]:
     work = partial(_analyze, options=options)
     if len(jobs) == 1:
-        yield work(jobs[0].path, progress=lambda share: line.show(f"Analysing: {share:.0%}"))
+        yield work(jobs[0].path, progress=line.of("Analysing"))
     elif usable_cores() == 1:
         yield from (work(job.path) for job in jobs)
     else:
+        from ecgstation.commands.workers import in_parallel
+
         with closing(in_parallel(work, [job.path for job in jobs])) as outcomes:
             for job, outcome in zip(jobs, outcomes, strict=True):
                 yield outcome or _Outcome(error=f"{job.path}: its analysis was killed, perhaps for lack of memory")
@@ -119,14 +121,14 @@ def _outcomes(jobs: list[Job], options: argparse.Namespace, line: ProgressLine) 
 
 def _analyze(path: Path, options: argparse.Namespace, progress: Progress = no_progress) -> _Outcome:
     try:
-        review = open_review(path, options, progress)
+        review, warnings = open_review(path, options, progress)
         from ecgstation.commands.summary import summary
         from ecgstation.export.summary_table import summary_row
         from ecgstation.review.reviewed import result_of
 
         as_json = options.json or options.out is not None
         text = to_json(result_of(review)) if as_json else summary(review)
-        return _Outcome(text, review.analysis.warnings, row=summary_row(review))
+        return _Outcome(text, warnings, row=summary_row(review))
     except (CommandError, RecordingError) as error:
         return _Outcome(error=str(error))
     except Exception as error:
@@ -148,5 +150,4 @@ def _deliver(job: Job, outcome: _Outcome, options: argparse.Namespace, *, first:
         write_line(target, outcome.text)
     if options.json or not options.out:
         print(outcome.text if first else f"\n{outcome.text}", flush=True)
-    for warning in outcome.warnings:
-        complain(f"{job.path}: warning: {warning}")
+    warn(job.path, outcome.warnings)

@@ -4,7 +4,9 @@ import os
 import sys
 import time
 import warnings
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from pathlib import Path
 
 from ecgstation.text import one_line
 
@@ -51,6 +53,11 @@ def complain(message: str) -> None:
     _to_stderr(f"ecgstation: {one_line(message)}\n")
 
 
+def warn(path: Path, warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        complain(f"{path}: warning: {warning}")
+
+
 def _to_stderr(text: str) -> None:
     # Work that is asked for goes on even if nobody is listening.
     if sys.stderr:
@@ -73,6 +80,10 @@ class ProgressLine:
         self.clear()
         self._width = len(text) if self._on_terminal else 0
         _to_stderr(text if self._on_terminal else f"{text}\n")
+
+    def of(self, work: str) -> Callable[[float], None]:
+        """A `Progress` that shows as `Analysing: 40%`."""
+        return lambda share: self.show(f"{work}: {share:.0%}")
 
     def clear(self) -> None:
         if self._width:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ecgstation.commands.console import DONE, ProgressLine, UsageError, complain
+from ecgstation.commands.console import DONE, ProgressLine, UsageError, warn
 from ecgstation.commands.opening import add_reading_arguments, open_review
 from ecgstation.commands.output import make_folder
 from ecgstation.export import KINDS, ExportError, export, target_of
@@ -25,18 +25,11 @@ def run(options: argparse.Namespace) -> int:
         raise UsageError(str(error)) from error
     line = ProgressLine()
     try:
-        review = open_review(options.file, options, lambda share: line.show(f"Analysing: {share:.0%}"))
+        review, warnings = open_review(options.file, options, line.of("Analysing"))
         make_folder(target.parent)
-        written = export(
-            review,
-            options.to,
-            target,
-            anonymous=options.anonymous,
-            progress=lambda share: line.show(f"Exporting: {share:.0%}"),
-        )
+        written = export(review, options.to, target, anonymous=options.anonymous, progress=line.of("Exporting"))
     finally:
         line.clear()
-    for warning in review.analysis.warnings:
-        complain(f"{options.file}: warning: {warning}")
+    warn(options.file, warnings)
     print(*written, sep="\n")
     return DONE

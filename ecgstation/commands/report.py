@@ -4,7 +4,7 @@ import argparse
 import math
 from pathlib import Path
 
-from ecgstation.commands.console import DONE, CommandError, ProgressLine, UsageError, complain
+from ecgstation.commands.console import DONE, CommandError, ProgressLine, UsageError, warn
 from ecgstation.commands.opening import add_reading_arguments, open_review
 
 
@@ -36,15 +36,14 @@ def run(options: argparse.Namespace) -> int:
         warnings = _write(options, line)
     finally:
         line.clear()
-    for warning in warnings:
-        complain(f"{options.path}: warning: {warning}")
+    warn(options.path, warnings)
     return DONE
 
 
 def _write(options: argparse.Namespace, line: ProgressLine) -> list[str]:
     """Gives every warning."""
-    review = open_review(options.path, options, lambda share: line.show(f"Analysing: {share:.0%}"))
-    earlier = options.compare and open_review(options.compare, options)
+    review, of_recording = open_review(options.path, options, line.of("Analysing"))
+    earlier = options.compare and open_review(options.compare, options, line.of("Analysing"), is_earlier=True)
     try:
         from ecgstation import report
     except ImportError as error:
@@ -54,7 +53,7 @@ def _write(options: argparse.Namespace, line: ProgressLine) -> list[str]:
         ) from error
     from ecgstation.review.comparison import compare
 
-    comparison = compare(review, earlier) if earlier else None
+    comparison = compare(review, earlier.review) if earlier else None
     chosen = report.Options(
         paper=options.paper,
         start_s=0.0 if options.layout and options.start is None else options.start,
@@ -66,9 +65,10 @@ def _write(options: argparse.Namespace, line: ProgressLine) -> list[str]:
     )
     report.start_without_display()
     try:
-        warnings = report.write_pdf(review, options.out, chosen, lambda share: line.show(f"Writing: {share:.0%}"))
+        warnings = report.write_pdf(review, options.out, chosen, line.of("Writing"))
     except report.ReportError as error:
         raise CommandError(str(error)) from error
     if options.anonymous and (review.notes.conclusion or any(not each.code for each in review.notes.findings)):
         warnings.append("The clinician's own words are printed; read them for anything else that identifies someone.")
-    return [*review.analysis.warnings, *(comparison.warnings if comparison else ()), *warnings]
+    of_earlier = [f"In {options.compare}: {warning}" for warning in earlier.warnings] if earlier else []
+    return [*of_recording, *of_earlier, *(comparison.warnings if comparison else ()), *warnings]

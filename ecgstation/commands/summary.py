@@ -52,7 +52,7 @@ def summary(review: Review) -> str:
     rows += [("Device's QTc", f"{pair.theirs:>4} ms, formula not stated") for pair in beside.values()]
     rows += [("Device states", "; ".join(device.statements))]
     if doubt := recording.voltage_doubt:
-        rows.append(("Uncalibrated", f"{doubt.reason}. Amplitudes and axes are withheld"))
+        rows.append(("Uncalibrated", doubt.warning))
     rows += [*_findings(review.findings), ("Conclusion", notes.conclusion)]
     if count := len(analysis.warnings):
         rows.append(("Warnings", f"{count}; read {'it' if count == 1 else 'them'} before relying on these figures"))

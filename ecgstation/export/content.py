@@ -125,7 +125,7 @@ def _rough_age_years(age_years: float) -> float:
 
 def _without_names(recording: Recording, excluded_leads: tuple[int, ...]) -> tuple[str, ...]:
     """Warnings may quote a file's name or its labels, so those that can be are made afresh and the rest counted."""
-    fresh = [f"{doubt.reason}. Amplitudes and axes are withheld"] if (doubt := recording.voltage_doubt) else []
+    fresh = [doubt.warning] if (doubt := recording.voltage_doubt) else []
     if excluded_leads:
         fresh.append(exclusion_warning(recording, excluded_leads))
     n_left_out = len(recording.warnings) - len(fresh)

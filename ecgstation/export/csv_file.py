@@ -22,7 +22,7 @@ from ecgstation.export.content import Content
 from ecgstation.export.placing import one_file
 from ecgstation.export.plain_text import csv_lines, text_cell
 from ecgstation.review.corrections import Key, Kind
-from ecgstation.review.withholding import withheld_by
+from ecgstation.review.reworking.withholding import withheld_by
 
 _MARKS = [mark.name.lower() for mark in Mark]
 # Where each is read, and the mark just before which its level is taken.

@@ -10,7 +10,7 @@ from ecgstation.formats.files import hidden_beside, os_cause
 from ecgstation.formats.wfdb_header import GAP, read_header
 from ecgstation.formats.wfdb_segments import signal_path
 from ecgstation.recording import RecordingError
-from ecgstation.review.places import existing_review
+from ecgstation.review.storage.places import existing_review
 from ecgstation.text import one_line
 
 _SNIFF_BYTES = 1024

@@ -16,12 +16,12 @@ from ecgstation.arrays import Floats, Ints
 from ecgstation.engine.conditioning.filters import Filters
 from ecgstation.engine.progress import Progress, no_progress
 from ecgstation.engine.scalespace.picture import ScaleSpacePicture
-from ecgstation.gui.answers import Answers, answers_given, answers_in_force, keep_answers
 from ecgstation.recording import Recording, RecordingError
+from ecgstation.review.answers import Answers, answers_given, answers_in_force, keep_answers
 
 if TYPE_CHECKING:
     from ecgstation.review.review import Review
-    from ecgstation.review.store import ReviewFile
+    from ecgstation.review.storage.store import ReviewFile
 
 # Two threads that import SciPy at once can each be handed the other's half-made module.
 IMPORTING = threading.Lock()
@@ -130,8 +130,8 @@ def review_of(
 ) -> "Review":
     """A new analysis, with the corrections of an `earlier` one."""
     with IMPORTING:
-        from ecgstation.review.analysis_cache import analyze_once
         from ecgstation.review.review import Review
+        from ecgstation.review.storage.analysis_cache import analyze_once
     automatic = analyze_once(recording, method, progress, beats_found=beats_found)
     review = earlier.analysed_again(automatic, defer=True) if earlier else Review(recording, automatic)
     # Worked out on first use and kept. For a day's recording that takes seconds, which must not be the window's.
@@ -152,8 +152,9 @@ def stored_review(
 ) -> Stored:
     """The saved review, or else a new analysis."""
     with IMPORTING:
-        from ecgstation.review import carrying, edits, prescribed, snapping  # noqa: F401 (for the window's thread)
-        from ecgstation.review.store import ReviewError, ReviewFile
+        from ecgstation.review import prescribed  # noqa: F401 (for the window's thread)
+        from ecgstation.review.editing import carrying, edits, snapping  # noqa: F401 (for the window's thread)
+        from ecgstation.review.storage.store import ReviewError, ReviewFile
     file, review, refusal = ReviewFile(recording) if recording.path else None, None, None
     try:
         review = file.load(progress, defer=True) if file else None

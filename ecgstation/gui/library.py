@@ -13,13 +13,13 @@ from ecgstation.arrays import Ints
 from ecgstation.engine.methods import DEFAULT_METHOD
 from ecgstation.engine.progress import Progress
 from ecgstation.gui import jobs
-from ecgstation.gui.answers import Answers
 from ecgstation.gui.document import Document, Stage
 from ecgstation.gui.editor import Editor
 from ecgstation.gui.jobs import Question, Source, Stored, UnansweredError
 from ecgstation.gui.keeper import Keeper
 from ecgstation.gui.wording import explain
 from ecgstation.gui.worker import Lane, Worker
+from ecgstation.review.answers import Answers
 
 if TYPE_CHECKING:
     from ecgstation.review.review import Review

@@ -4,7 +4,6 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from ecgstation.clock import duration
-from ecgstation.gui.answers import Answers
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.device import DeviceReading
 from ecgstation.gui.findings.listing import FindingList
@@ -15,6 +14,7 @@ from ecgstation.gui.patient import PatientDetails
 from ecgstation.gui.widgets import ElidedLabel, is_on_wide_screen, label, say
 from ecgstation.gui.wording import moment, plain_tip
 from ecgstation.recording import Patient, Recording
+from ecgstation.review.answers import Answers
 from ecgstation.wording import counted
 
 WIDTH_PX, WIDE_PX = 280, 340

@@ -1,10 +1,17 @@
 """`--fs`, `--unit` and `--channel` settle what a file does not say, and the command names the one that it needs."""
 
 import json
+from argparse import Namespace
 
 import numpy as np
 import pytest
 
+import ecgstation
+from ecgstation.commands.opening import open_review
+from ecgstation.review.answers import Answers, keep_answers
+from ecgstation.review.editing import edits
+from ecgstation.review.reviewed import result_of, reviewed
+from ecgstation.review.storage.store import ReviewFile
 from ecgstation.simulation import Settings, simulate
 from tests.formats.long_files import Trace, edf_bytes
 
@@ -74,3 +81,30 @@ def test_a_file_with_no_ecg_label_asks_for_a_channel_and_keeps_its_own_rate(anal
     assert status == 1
     assert error.endswith("give --channel LABEL")
     assert analysed(path, "--channel", "EMG", "--fs", 500)["measurements"]["hr_bpm"] == 60
+
+
+def test_the_windows_answers_hold_where_no_flag_is_given(command, analysed, table):
+    keep_answers(path := table("fs = 500 Hz\nII,V5"), Answers(FS, "mV", ("V5",)))
+    _, out, errors = command("analyze", path, "--json")
+    result = json.loads(out)
+    assert (result["recording"]["leads"], result["measurements"]["hr_bpm"]) == (["V5"], 60)
+    assert errors[0].endswith("as last answered in the window: 250 Hz, mV, V5")
+    assert analysed(path, "--fs", 500)["recording"] == result["recording"] | {"fs": 500}
+
+
+def test_a_review_made_with_answers_is_found_without_flags(command, analysed, table):
+    keep_answers(path := table("II,V5"), answers := Answers(FS, "mV"))
+    review = reviewed(ecgstation.read(path, **answers._asdict()))
+    review.apply(edits.label_beats(review, [3], "V"))
+    ReviewFile(review.recording).save(review.journal.seal(), review.status)
+    assert analysed(path) == result_of(review)
+    status, _, (error,) = command("analyze", path, "--fs", 500)
+    assert status == 1
+    assert "made with another --fs" in error
+
+
+@pytest.mark.parametrize(("title", "fs"), [("fs = 500 Hz", 500), ("Ward 3", FS)])
+def test_an_earlier_recording_takes_only_the_flags_that_it_needs(table, title, fs):
+    options = Namespace(fs=FS, unit="uV", channel=["V9"], method=None, automatic=False)
+    recording = open_review(table(f"{title}\nII (mV),V5 (mV)"), options, is_earlier=True).review.recording
+    assert (recording.fs, recording.leads, recording.warnings) == (fs, ["II", "V5"], ())

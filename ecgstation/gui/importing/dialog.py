@@ -20,7 +20,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ecgstation.gui.answers import Answers
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.importing import trial
 from ecgstation.gui.importing.strip import Strip
@@ -29,7 +28,8 @@ from ecgstation.gui.widgets import describe, label, say
 from ecgstation.gui.wording import explain
 from ecgstation.gui.worker import Lane
 from ecgstation.recording import MAX_FS_HZ, MIN_FS_HZ, Channel
-from ecgstation.review.places import existing_review
+from ecgstation.review.answers import Answers
+from ecgstation.review.storage.places import existing_review
 
 if TYPE_CHECKING:
     from ecgstation.formats.text import Preview

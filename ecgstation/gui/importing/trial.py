@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ecgstation.arrays import Floats
-from ecgstation.gui.answers import Answers
 from ecgstation.gui.jobs import IMPORTING
 from ecgstation.recording import MAX_FS_HZ, Channel, Recording
+from ecgstation.review.answers import Answers
 
 if TYPE_CHECKING:
     from ecgstation.formats.text import Preview

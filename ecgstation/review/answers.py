@@ -1,4 +1,4 @@
-"""What the user has said of files that do not say it themselves, kept in the user's data folder. No Qt here.
+"""What the user has said of files that do not say it themselves, kept in the user's data folder.
 
 A file is known by its content, so the answers follow it when it is moved, and never pass to another of the same name.
 """
@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from ecgstation.review.places import data_folder
+from ecgstation.review.storage.places import data_folder
 
 KNOWN_BY_BYTES = 1 << 16
 
