@@ -14,7 +14,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from ecgstation import __version__
-from ecgstation.review.places import data_folder
+from ecgstation.review.storage.places import data_folder
 
 MOST_BYTES = 200_000
 """A fuller log takes the place of the one older log, and a new one begins."""

@@ -18,8 +18,8 @@ from ecgstation.gui.worker import Lane, Worker
 from ecgstation.review.corrections import AUTOMATIC, Kind
 
 if TYPE_CHECKING:
-    from ecgstation.review.carrying import Carried
-    from ecgstation.review.lagging import Lag
+    from ecgstation.review.editing.carrying import Carried
+    from ecgstation.review.editing.lagging import Lag
     from ecgstation.review.review import Edit, Review
 
 

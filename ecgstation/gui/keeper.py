@@ -15,11 +15,11 @@ from ecgstation.gui.later import journal, store
 from ecgstation.gui.remembered import SIGNER, recall
 from ecgstation.gui.wording import explain
 from ecgstation.gui.worker import Lane, Worker
-from ecgstation.review.places import Claim
+from ecgstation.review.storage.places import Claim
 
 if TYPE_CHECKING:
     from ecgstation.review.review import Review
-    from ecgstation.review.store import ReviewFile
+    from ecgstation.review.storage.store import ReviewFile
 
 RETRY_MS = 5000
 OPEN_ELSEWHERE = "This recording is open in another window. You can look here, but not edit."

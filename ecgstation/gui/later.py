@@ -34,31 +34,26 @@ class _OnFirstUse:
 if TYPE_CHECKING:
     from ecgstation import report
     from ecgstation.export import device
-    from ecgstation.review import (
-        carrying,
-        consequences,
-        edits,
-        families,
-        journal,
-        lagging,
-        notes,
-        prescribed,
-        rhythm_edits,
-        snapping,
-        store,
-        verdicts,
-    )
     from ecgstation.review import comparison as comparing
+    from ecgstation.review import families, journal, notes, prescribed
     from ecgstation.review import review as reviewing
+    from ecgstation.review.editing import carrying, edits, lagging, rhythm_edits, snapping, verdicts
+    from ecgstation.review.reworking import consequences
+    from ecgstation.review.storage import store
 else:
-    carrying, edits, journal, notes, prescribed, snapping, store = (
-        _OnFirstUse(f"review.{name}")
-        for name in ("carrying", "edits", "journal", "notes", "prescribed", "snapping", "store")
-    )
-    rhythm_edits = _OnFirstUse("review.rhythm_edits")
-    families = _OnFirstUse("review.families")
-    consequences = _OnFirstUse("review.consequences")
-    lagging = _OnFirstUse("review.lagging")
-    verdicts = _OnFirstUse("review.verdicts")
+    report = _OnFirstUse("report")
     device = _OnFirstUse("export.device")
-    comparing, reviewing, report = map(_OnFirstUse, ("review.comparison", "review.review", "report"))
+    comparing = _OnFirstUse("review.comparison")
+    families = _OnFirstUse("review.families")
+    journal = _OnFirstUse("review.journal")
+    notes = _OnFirstUse("review.notes")
+    prescribed = _OnFirstUse("review.prescribed")
+    reviewing = _OnFirstUse("review.review")
+    carrying = _OnFirstUse("review.editing.carrying")
+    edits = _OnFirstUse("review.editing.edits")
+    lagging = _OnFirstUse("review.editing.lagging")
+    rhythm_edits = _OnFirstUse("review.editing.rhythm_edits")
+    snapping = _OnFirstUse("review.editing.snapping")
+    verdicts = _OnFirstUse("review.editing.verdicts")
+    consequences = _OnFirstUse("review.reworking.consequences")
+    store = _OnFirstUse("review.storage.store")

@@ -14,7 +14,7 @@ from ecgstation.gui.keeper import cause_of
 from ecgstation.gui.later import prescribed
 from ecgstation.gui.remembered import SIGNER, recall, remember
 from ecgstation.gui.wording import moment
-from ecgstation.review.places import SUFFIX
+from ecgstation.review.storage.places import SUFFIX
 
 if TYPE_CHECKING:
     from ecgstation.review.review import Review

@@ -56,7 +56,7 @@ class Snapper(QObject):
 
 def _points_s(review: "Review", lead: int, beat: int, mark: Mark, _: object) -> Floats:
     """Only those that the marker can reach."""
-    from ecgstation.review.room import limits  # would load SciPy before the window shows
+    from ecgstation.review.editing.room import limits  # would load SciPy before the window shows
 
     picture = jobs.scale_space(review, lead, beat)
     points_s = np.empty(0) if picture is None else snapping.snap_points_s(picture, mark)

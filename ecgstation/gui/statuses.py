@@ -12,7 +12,7 @@ from ecgstation.gui.keeper import Keeper
 from ecgstation.gui.library import Library
 from ecgstation.gui.wording import explain
 from ecgstation.gui.worker import Lane, Worker
-from ecgstation.review.places import status_of
+from ecgstation.review.storage.places import status_of
 
 FILES_BETWEEN_CHECKS = 200
 

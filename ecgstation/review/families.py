@@ -7,7 +7,7 @@ import numpy as np
 from ecgstation.arrays import Ints, Letters
 from ecgstation.engine.rhythm.model import UNGROUPED
 from ecgstation.review.corrections import AUTOMATIC, NOT_BEATS, Key, Kind
-from ecgstation.review.premises import merged
+from ecgstation.review.reworking.premises import merged
 
 if TYPE_CHECKING:
     from ecgstation.review.review import Review

@@ -16,18 +16,18 @@ from ecgstation.engine.progress import Progress, no_progress
 from ecgstation.engine.statistics import mean
 from ecgstation.recording import Recording
 from ecgstation.review import single_beat
-from ecgstation.review.assembly import Assembly, detached, knowing, rewritten, with_rhythm_of
-from ecgstation.review.consequences import Reckoner
 from ecgstation.review.corrections import AUTOMATIC, Changes, Corrections, Key, Kind, mark_key
 from ecgstation.review.exclusions import excluded_sources
 from ecgstation.review.findings import Findings, all_withheld, known_of, merged
-from ecgstation.review.interim import PENDING, pending_measurements
 from ecgstation.review.journal import Act, Entry, Journal, Step
 from ecgstation.review.notes import Notes, notes_of
-from ecgstation.review.premises import artefacts_in, excluded_in
-from ecgstation.review.rekeying import keeping_families, onto_new_beats
-from ecgstation.review.rework import EpochState, Rework
-from ecgstation.review.withholding import withheld_by, withholding
+from ecgstation.review.reworking.assembly import Assembly, detached, knowing, rewritten, with_rhythm_of
+from ecgstation.review.reworking.consequences import Reckoner
+from ecgstation.review.reworking.interim import PENDING, pending_measurements
+from ecgstation.review.reworking.premises import artefacts_in, excluded_in
+from ecgstation.review.reworking.rekeying import keeping_families, onto_new_beats
+from ecgstation.review.reworking.rework import EpochState, Rework
+from ecgstation.review.reworking.withholding import withheld_by, withholding
 
 
 class EditError(ValueError):
@@ -36,7 +36,7 @@ class EditError(ValueError):
 
 @dataclass(frozen=True)
 class Edit:
-    """One step to undo. `ecgstation.review.edits` makes them."""
+    """One step to undo. `ecgstation.review.editing.edits` makes them."""
 
     description: str
     changes: Changes = field(default_factory=dict)

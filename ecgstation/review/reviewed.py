@@ -5,10 +5,10 @@ from typing import Any
 from ecgstation.engine.methods import DEFAULT_METHOD
 from ecgstation.engine.progress import Progress, no_progress
 from ecgstation.recording import Recording
-from ecgstation.review.analysis_cache import analyze_once
 from ecgstation.review.findings import Status
 from ecgstation.review.review import Review
-from ecgstation.review.store import ReviewFile
+from ecgstation.review.storage.analysis_cache import analyze_once
+from ecgstation.review.storage.store import ReviewFile
 
 
 def reviewed(

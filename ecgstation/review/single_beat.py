@@ -7,7 +7,7 @@ import numpy as np
 from ecgstation.engine.marks import P_WAVE, Mark
 from ecgstation.engine.measurements import Measurements, measure, resting_on
 from ecgstation.engine.rhythm.model import Rhythm
-from ecgstation.review.withholding import withheld_by, without
+from ecgstation.review.reworking.withholding import withheld_by, without
 
 if TYPE_CHECKING:
     from ecgstation.review.review import Review

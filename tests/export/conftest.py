@@ -8,7 +8,7 @@ import ecgstation
 from ecgstation import Recording
 from ecgstation.engine.marks import Mark
 from ecgstation.recording import Patient
-from ecgstation.review import edits, verdicts
+from ecgstation.review.editing import edits, verdicts
 from ecgstation.review.notes import Finding
 from ecgstation.review.review import Review
 from ecgstation.simulation import Settings, simulate

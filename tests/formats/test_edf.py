@@ -12,7 +12,7 @@ import ecgstation
 from ecgstation.export.exporting import export
 from ecgstation.formats.options import UnsettledError
 from ecgstation.recording import Patient
-from ecgstation.review import edits
+from ecgstation.review.editing import edits
 from ecgstation.review.review import Review
 from ecgstation.simulation import Settings, simulate
 from tests.formats.long_files import Trace, edf_bytes

@@ -3,7 +3,7 @@ import pytest
 
 from ecgstation.engine.marks import Mark
 from ecgstation.leads import TWELVE_LEADS
-from ecgstation.review import edits
+from ecgstation.review.editing import edits
 
 
 def rows(user):

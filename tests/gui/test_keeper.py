@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 import ecgstation
 from ecgstation.gui import jobs
-from ecgstation.review import edits
-from ecgstation.review.places import Claim
-from ecgstation.review.store import ReviewError, ReviewFile, Trouble
+from ecgstation.review.editing import edits
+from ecgstation.review.storage.places import Claim
+from ecgstation.review.storage.store import ReviewError, ReviewFile, Trouble
 
 
 def saved(path):

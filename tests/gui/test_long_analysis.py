@@ -8,7 +8,7 @@ from PySide6.QtCore import QRect
 from ecgstation.engine import pipeline
 from ecgstation.gui.document import Stage
 from ecgstation.gui.paper.viewport import HEADER_PX
-from ecgstation.review import analysis_cache
+from ecgstation.review.storage import analysis_cache
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from ecgstation.faults import log_path
 from ecgstation.gui.safety_net import faults_shown_in
 from ecgstation.review.review import Review
-from ecgstation.review.store import ReviewFile
+from ecgstation.review.storage.store import ReviewFile
 
 POISON = "Quillfeather"
 

@@ -2,7 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QInputDialog, QLineEdit, QTreeWidget
 
-from ecgstation.review.places import status_of
+from ecgstation.review.storage.places import status_of
 
 
 def test_details_findings_and_a_conclusion_by_keys_alone_and_undone(user):

@@ -15,7 +15,7 @@ import ecgstation
 from ecgstation import report
 from ecgstation.engine.spectra.model import NORMAL_CYCLE
 from ecgstation.formats.wfdb_writer import write_wfdb
-from ecgstation.review.places import status_of
+from ecgstation.review.storage.places import status_of
 from ecgstation.simulation import Settings, simulate
 
 WATCH_HEADER = (

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from shiboken6 import isValid
 
 from ecgstation.gui.app import responsive_interpreter
-from ecgstation.review.store import ReviewFile
+from ecgstation.review.storage.store import ReviewFile
 from tools.benchmarks.oracles import BreachError, Ledger, check_shown
 from tools.benchmarks.wanderer import Wanderer, run_events, write_recordings
 

@@ -5,9 +5,9 @@ import sys
 import pytest
 
 from ecgstation import read
-from ecgstation.review import edits
+from ecgstation.review.editing import edits
 from ecgstation.review.reviewed import reviewed
-from ecgstation.review.store import ReviewFile
+from ecgstation.review.storage.store import ReviewFile
 
 
 @pytest.fixture

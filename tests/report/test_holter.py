@@ -16,7 +16,7 @@ from ecgstation.engine.rhythm.model import UNCLASSED, Rhythm
 from ecgstation.report import Options, paint_report, preview, write_pdf
 from ecgstation.report.disclosure import extremes
 from ecgstation.report.holter.choice import choose_samples
-from ecgstation.review import edits
+from ecgstation.review.editing import edits
 from ecgstation.review.review import Review
 
 FS = 100

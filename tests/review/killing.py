@@ -11,9 +11,9 @@ import sys
 import time
 
 from ecgstation import analyze, read
-from ecgstation.review import edits
+from ecgstation.review.editing import edits
 from ecgstation.review.review import Review
-from ecgstation.review.store import ReviewFile
+from ecgstation.review.storage.store import ReviewFile
 
 
 def edit_until_killed(file, review, pipe):

@@ -9,8 +9,8 @@ import pytest
 from ecgstation.engine import pipeline
 from ecgstation.engine.progress import Cancelled
 from ecgstation.recording import Device, Patient, Recording
-from ecgstation.review import analysis_cache
-from ecgstation.review.analysis_cache import analyze_once
+from ecgstation.review.storage import analysis_cache
+from ecgstation.review.storage.analysis_cache import analyze_once
 from ecgstation.simulation import Settings, simulate
 
 MV = simulate(Settings()).recording.samples()[:2]

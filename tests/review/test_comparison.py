@@ -10,8 +10,8 @@ from ecgstation import Recording, analyze
 from ecgstation.engine.marks import Mark
 from ecgstation.engine.measurements import Row
 from ecgstation.recording import Patient
-from ecgstation.review import edits
 from ecgstation.review.comparison import Change, _change, compare
+from ecgstation.review.editing import edits
 from ecgstation.review.review import Review
 from ecgstation.simulation import Settings, simulate
 

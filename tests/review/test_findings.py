@@ -8,15 +8,15 @@ from ecgstation.engine.marks import Mark
 from ecgstation.export.content import content_of
 from ecgstation.export.summary_table import summary_row
 from ecgstation.formats.wfdb_writer import write_wfdb
-from ecgstation.review import edits, verdicts
 from ecgstation.review.comparison import compare
+from ecgstation.review.editing import edits, verdicts
 from ecgstation.review.findings import finding_key
 from ecgstation.review.journal import Act
 from ecgstation.review.notes import Finding
 from ecgstation.review.prescribed import basis_of
 from ecgstation.review.review import EditError, Review
 from ecgstation.review.reviewed import result_of
-from ecgstation.review.store import ReviewFile
+from ecgstation.review.storage.store import ReviewFile
 from ecgstation.simulation import Settings, simulate
 
 AVB1, LONG_QT = finding_key("AVB1", ""), finding_key("LONG_QT", "")

@@ -4,11 +4,11 @@ import pytest
 
 from ecgstation import Recording, analyze
 from ecgstation.engine.marks import Mark
-from ecgstation.review import edits, verdicts
+from ecgstation.review.editing import edits, verdicts
 from ecgstation.review.notes import Finding
 from ecgstation.review.review import EditError, Review
 from ecgstation.review.reviewed import result_of
-from ecgstation.review.stored_result import packed, unpacked
+from ecgstation.review.storage.stored_result import packed, unpacked
 from ecgstation.simulation import simulate
 
 II, III, BEAT = 1, 3, 3

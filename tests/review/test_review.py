@@ -11,10 +11,11 @@ from ecgstation.engine.boundaries.model import in_order
 from ecgstation.engine.cycles.model import Rejection
 from ecgstation.engine.marks import BOUNDARIES, P_WAVE, WAVES, Mark
 from ecgstation.engine.methods import METHODS
-from ecgstation.review import edits, views
-from ecgstation.review.carrying import carry
+from ecgstation.review import views
+from ecgstation.review.editing import edits
+from ecgstation.review.editing.carrying import carry
+from ecgstation.review.editing.snapping import snap_points_s, snapped
 from ecgstation.review.review import EditError, Review
-from ecgstation.review.snapping import snap_points_s, snapped
 from ecgstation.simulation import Settings, simulate, startup_recording
 
 II, BEAT, EXTRASYSTOLE = 1, 3, 7

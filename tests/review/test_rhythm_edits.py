@@ -14,15 +14,10 @@ from ecgstation.engine.cycles.model import Rejection
 from ecgstation.engine.marks import Mark
 from ecgstation.engine.rhythm import hrv
 from ecgstation.engine.rhythm.model import Rhythm
-from ecgstation.review import edits, rework
-from ecgstation.review.carrying import carry
 from ecgstation.review.corrections import NOT_BEATS
-from ecgstation.review.families import families_of
-from ecgstation.review.interim import PENDING
-from ecgstation.review.journal import Act
-from ecgstation.review.review import EditError, Review
-from ecgstation.review.reviewed import result_of
-from ecgstation.review.rhythm_edits import (
+from ecgstation.review.editing import edits
+from ecgstation.review.editing.carrying import carry
+from ecgstation.review.editing.rhythm_edits import (
     dismiss_episode,
     label_families,
     merge_families,
@@ -30,7 +25,13 @@ from ecgstation.review.rhythm_edits import (
     restore_rhythm,
     set_rhythm,
 )
-from ecgstation.review.store import ReviewFile
+from ecgstation.review.families import families_of
+from ecgstation.review.journal import Act
+from ecgstation.review.review import EditError, Review
+from ecgstation.review.reviewed import result_of
+from ecgstation.review.reworking import rework
+from ecgstation.review.reworking.interim import PENDING
+from ecgstation.review.storage.store import ReviewFile
 
 NORMAL, MISCALLED, VENTRICULAR = 1, 2, 3
 FS = 250

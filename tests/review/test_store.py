@@ -15,12 +15,13 @@ from ecgstation import analyze, read
 from ecgstation.engine import measurements
 from ecgstation.engine.marks import Mark
 from ecgstation.formats.wfdb_writer import write_wfdb
-from ecgstation.review import edits, store, verdicts
+from ecgstation.review.editing import edits, verdicts
 from ecgstation.review.notes import Finding
-from ecgstation.review.places import Claim, status_of
 from ecgstation.review.review import Review
 from ecgstation.review.reviewed import result_of
-from ecgstation.review.store import ReviewError, ReviewFile, Trouble
+from ecgstation.review.storage import store
+from ecgstation.review.storage.places import Claim, status_of
+from ecgstation.review.storage.store import ReviewError, ReviewFile, Trouble
 from ecgstation.simulation import Settings, simulate
 
 KEPT = Path(__file__).with_name("format_1")

@@ -44,7 +44,7 @@ def peak_mb() -> float:
 
 def analysis(header: Path) -> Figures:
     """As the window and the commands make it, with the result kept. A cancel is noticed at the next progress."""
-    from ecgstation.review.analysis_cache import analyze_once
+    from ecgstation.review.storage.analysis_cache import analyze_once
 
     times, before_s = [time.perf_counter()], cpu_s()
     result = analyze_once(ecgstation.read(header), DEFAULT_METHOD, lambda _: times.append(time.perf_counter()))

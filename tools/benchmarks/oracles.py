@@ -15,12 +15,12 @@ from ecgstation.formats import read
 from ecgstation.gui import jobs
 from ecgstation.gui.document import Stage
 from ecgstation.gui.panels.lead_table import lines_of
-from ecgstation.gui.patient import in_words
 from ecgstation.gui.window import MainWindow
+from ecgstation.gui.wording import patient_in_words
 from ecgstation.review.families import families_of
 from ecgstation.review.journal import Act, Entry, Journal
 from ecgstation.review.review import Review
-from ecgstation.review.store import ReviewFile
+from ecgstation.review.storage.store import ReviewFile
 from ecgstation.wording import NOT_MEASURED, signed
 
 ARRAYS = ("beats", "classes", "families", "rhythms", "rejections", "marks")
@@ -124,7 +124,7 @@ def _check_side_panel(window: MainWindow, fresh: Review) -> None:
     require(listed[0] == listed[1], f"stale findings: {listed}")
     conclusion = window.opinion.conclusion.toPlainText()
     require(conclusion.strip() == fresh.notes.conclusion.strip(), "a stale conclusion")
-    require(in_words(fresh.notes.patient) in window.summary.patient.words.text(), "stale details of the patient")
+    require(patient_in_words(fresh.notes.patient) in window.summary.patient.words.text(), "stale details of the patient")
 
 
 def _check_views(window: MainWindow, fresh: Review) -> None:

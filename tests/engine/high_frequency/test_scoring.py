@@ -11,7 +11,7 @@ from ecgstation.engine.high_frequency.study import study_of
 from ecgstation.engine.interpretation.model import Known
 from ecgstation.leads import TWELVE_LEADS
 from ecgstation.recording import Recording
-from ecgstation.review.stored_result import packed, unpacked
+from ecgstation.review.storage.stored_result import packed, unpacked
 from ecgstation.simulation import Settings, simulate
 from ecgstation.voltages import VoltageDoubt
 from tools.benchmarks.high_frequency import auc

@@ -6,9 +6,10 @@ import pytest
 from ecgstation import read
 from ecgstation.gui.panels.family_cards import CARD
 from ecgstation.gui.paper.viewport import HEADER_PX
-from ecgstation.review import edits, rework
+from ecgstation.review.editing import edits
 from ecgstation.review.review import Review
-from ecgstation.review.store import ReviewFile
+from ecgstation.review.reworking import rework
+from ecgstation.review.storage.store import ReviewFile
 
 
 @pytest.fixture

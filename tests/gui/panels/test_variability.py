@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import QPointF
 
-from ecgstation.review import edits
+from ecgstation.review.editing import edits
 from ecgstation.simulation import Settings, simulate
 
 

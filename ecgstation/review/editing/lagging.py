@@ -8,7 +8,7 @@ import numpy as np
 from ecgstation.engine.cycles.model import AveragedCycle
 from ecgstation.engine.marks import WAVES, Mark
 from ecgstation.review.corrections import Key
-from ecgstation.review.edits import place_global_mark
+from ecgstation.review.editing.edits import place_global_mark
 from ecgstation.review.review import Edit, EditError, Review
 
 LEAST_MOVE_MS = 4.0

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from ecgstation.engine.analysis import Analysis
 from ecgstation.engine.parts import Part, joined, part_of_epoch
-from ecgstation.review.stored_result import DAMAGE, packed, unpacked
+from ecgstation.review.storage.stored_result import DAMAGE, packed, unpacked
 
 TABLE = "reworked (number INTEGER PRIMARY KEY, keys TEXT NOT NULL, body BLOB NOT NULL)"
 MOST_IN_A_ROW = 120

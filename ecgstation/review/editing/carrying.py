@@ -15,7 +15,7 @@ from ecgstation.engine.marks import P_WAVE, Mark
 from ecgstation.engine.progress import Progress, no_progress
 from ecgstation.engine.rhythm.model import UNCLASSED, lacks_p
 from ecgstation.review.corrections import Key, mark_key
-from ecgstation.review.edits import wave_of
+from ecgstation.review.editing.edits import wave_of
 from ecgstation.review.review import Edit, EditError, Review
 
 QRS_HALF_MS = 90.0

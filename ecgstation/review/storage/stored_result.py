@@ -25,7 +25,7 @@ from ecgstation.engine.rhythm.episodes import Episode
 from ecgstation.engine.rhythm.hrv import QUANTITIES, Variability
 from ecgstation.engine.rhythm.model import BeatLabels
 from ecgstation.recording import Device
-from ecgstation.review.stored_findings import interpretation_from, interpretation_to_dict
+from ecgstation.review.storage.stored_findings import interpretation_from, interpretation_to_dict
 
 DAMAGE = (ValueError, LookupError, TypeError, AttributeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 """What `unpacked` may raise."""

@@ -11,7 +11,7 @@ from ecgstation.engine.analysis import Analysis
 from ecgstation.engine.boundaries.model import LonePWaves, in_order
 from ecgstation.engine.interpretation.model import Known
 from ecgstation.engine.parts import BY_BEAT, BY_LEAD_AND_BEAT, Part, joined
-from ecgstation.review.rework import EpochState
+from ecgstation.review.reworking.rework import EpochState
 
 _OF_THE_RHYTHM = ("sequence", "episodes", "hrv")
 """What an analysis keeps once it is asked for, and no mark can change."""

@@ -5,7 +5,7 @@ import numpy as np
 from ecgstation.arrays import Floats
 from ecgstation.engine.marks import BOUNDARIES, Mark
 from ecgstation.engine.scalespace.picture import ScaleSpacePicture
-from ecgstation.review.edits import wave_of
+from ecgstation.review.editing.edits import wave_of
 
 SCALE_MS = {"P": 8.0, "QRS": 4.0, "T": 16.0}
 LEAST_TURN_DEG = 6.0

@@ -18,13 +18,13 @@ from ecgstation.engine.rhythm.labelling import label_again
 from ecgstation.engine.rhythm.model import UNCLASSED, BeatLabels
 from ecgstation.engine.statistics import median
 from ecgstation.recording import Recording
-from ecgstation.review.corrected_average import follow_corrections, with_global_marks
-from ecgstation.review.corrected_beats import with_corrected_beats
-from ecgstation.review.corrected_labels import labels_after, needs_the_signal, with_labels
 from ecgstation.review.corrections import Changes, Key, Kind
-from ecgstation.review.interim import cut_to_scene, without_average
-from ecgstation.review.premises import NO_RHYTHM, Premise, Scene, reach_of
-from ecgstation.review.withholding import name_deletions
+from ecgstation.review.reworking.corrected_average import follow_corrections, with_global_marks
+from ecgstation.review.reworking.corrected_beats import with_corrected_beats
+from ecgstation.review.reworking.corrected_labels import labels_after, needs_the_signal, with_labels
+from ecgstation.review.reworking.interim import cut_to_scene, without_average
+from ecgstation.review.reworking.premises import NO_RHYTHM, Premise, Scene, reach_of
+from ecgstation.review.reworking.withholding import name_deletions
 
 EPOCHS_KEPT_READY = 4
 VERSIONS_KEPT = 2

@@ -11,11 +11,11 @@ from ecgstation.engine.analysis import NO_BEATS_FOUND, Analysis
 from ecgstation.engine.parallel import spread
 from ecgstation.engine.progress import Progress
 from ecgstation.recording import Recording
-from ecgstation.review.assembly import Assembly, assembled
 from ecgstation.review.corrections import OF_THE_SIGNAL, OVER_EPOCHS, Changes, Corrections, Kind
 from ecgstation.review.exclusions import exclusion_warning
-from ecgstation.review.premises import Premises, artefacts_in, dismissed_in, excluded_in
-from ecgstation.review.rework import EpochState, Rework
+from ecgstation.review.reworking.assembly import Assembly, assembled
+from ecgstation.review.reworking.premises import Premises, artefacts_in, dismissed_in, excluded_in
+from ecgstation.review.reworking.rework import EpochState, Rework
 
 MOST_QUICK_CHANGES = 200
 MOST_EPOCHS_AT_ONCE = 3

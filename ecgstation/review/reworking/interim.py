@@ -9,7 +9,7 @@ from ecgstation.engine.epoch import Epoch
 from ecgstation.engine.measurements import Measurements, unmeasured
 from ecgstation.engine.parts import BY_BEAT, BY_LEAD_AND_BEAT, Part
 from ecgstation.engine.statistics import mean
-from ecgstation.review.premises import Scene
+from ecgstation.review.reworking.premises import Scene
 
 PENDING = "being worked out again"
 

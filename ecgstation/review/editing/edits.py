@@ -9,10 +9,10 @@ from ecgstation.engine.marks import P_WAVE, QRS_COMPLEX, WAVES, Mark, Wave
 from ecgstation.engine.rhythm.model import BEAT_CLASSES
 from ecgstation.recording import OLDEST_YEARS
 from ecgstation.review.corrections import AUTOMATIC, OF_A_BEAT, OVER_EPOCHS, WITHIN_AN_EPOCH, Key, Kind, mark_key
+from ecgstation.review.editing.room import TYPICAL_MS, global_limits, likely_marks, limits
 from ecgstation.review.exclusions import with_derived
 from ecgstation.review.notes import CONCLUSION, PATIENT_FIELDS, PRESCRIBING
 from ecgstation.review.review import Edit, EditError, Review
-from ecgstation.review.room import TYPICAL_MS, global_limits, likely_marks, limits
 
 CLOSEST_BEATS_S = 0.12
 LONGEST_PR_S = 0.6

@@ -22,9 +22,9 @@ from ecgstation.engine.interpretation.model import Known
 from ecgstation.engine.progress import Progress, no_progress, part_of
 from ecgstation.recording import LEAST_HOLTER_S, Recording
 from ecgstation.resources import resource_path
-from ecgstation.review.digest import signal_digest
-from ecgstation.review.places import data_folder
-from ecgstation.review.stored_result import packed, unpacked
+from ecgstation.review.storage.digest import signal_digest
+from ecgstation.review.storage.places import data_folder
+from ecgstation.review.storage.stored_result import packed, unpacked
 
 CACHE_FORMAT = 1
 MOST_BYTES = 1_000_000_000  # about twenty days of two leads

@@ -8,10 +8,10 @@ import numpy as np
 from ecgstation.engine.rhythm.episodes import Episode
 from ecgstation.engine.rhythm.model import BEAT_CLASSES, UNGROUPED, Rhythm
 from ecgstation.review.corrections import AUTOMATIC, NOT_BEATS, Key, Kind
-from ecgstation.review.edits import label_beats
+from ecgstation.review.editing.edits import label_beats
 from ecgstation.review.families import label_of
-from ecgstation.review.premises import merged, rhythms_in
 from ecgstation.review.review import Edit, EditError, Review
+from ecgstation.review.reworking.premises import merged, rhythms_in
 
 RHYTHM_NAMES = {
     Rhythm.ORDINARY: "ordinary rhythm",

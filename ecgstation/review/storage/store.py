@@ -16,14 +16,14 @@ from ecgstation.engine.analysis import Analysis
 from ecgstation.engine.parts import Part
 from ecgstation.engine.progress import Progress, no_progress, part_of
 from ecgstation.recording import Recording
-from ecgstation.review.consequences import MOST_EPOCHS_AT_ONCE
 from ecgstation.review.corrections import AUTOMATIC, Key, Kind
-from ecgstation.review.digest import signal_digest
 from ecgstation.review.journal import Act, Entry
-from ecgstation.review.kept_work import packed_work, read_work, write_work
-from ecgstation.review.places import APPLICATION_ID, REVIEW_FORMAT, connect, existing_review, places_for
 from ecgstation.review.review import Review
-from ecgstation.review.stored_result import DAMAGE, packed, unpacked
+from ecgstation.review.reworking.consequences import MOST_EPOCHS_AT_ONCE
+from ecgstation.review.storage.digest import signal_digest
+from ecgstation.review.storage.kept_work import packed_work, read_work, write_work
+from ecgstation.review.storage.places import APPLICATION_ID, REVIEW_FORMAT, connect, existing_review, places_for
+from ecgstation.review.storage.stored_result import DAMAGE, packed, unpacked
 
 _TABLES = (
     "about (signal TEXT, leads TEXT, status TEXT, n_entries INTEGER, checksum INTEGER, written_by TEXT)",

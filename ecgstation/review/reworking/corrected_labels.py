@@ -10,7 +10,7 @@ from ecgstation.engine.cycles.model import Rejection
 from ecgstation.engine.marks import P_WAVE
 from ecgstation.engine.parts import Part
 from ecgstation.engine.rhythm.model import UNCLASSED, Rhythm, is_fibrillating, lacks_p
-from ecgstation.review.premises import NO_RHYTHM, Said
+from ecgstation.review.reworking.premises import NO_RHYTHM, Said
 
 
 def labels_after(classes: Letters, rhythms: Ints, said: Said) -> tuple[Letters, Ints]:

@@ -1,0 +1,1 @@
+"""How corrections reach the result. Start at `consequences`, which asks `rework` for each epoch."""

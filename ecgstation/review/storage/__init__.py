@@ -1,0 +1,1 @@
+"""Reviews and analyses on disk. Start at `store`."""
