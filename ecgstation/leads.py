@@ -7,16 +7,12 @@ from collections.abc import Iterable
 LIMB_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF")
 CHEST_LEADS = ("V1", "V2", "V3", "V4", "V5", "V6")
 TWELVE_LEADS = LIMB_LEADS + CHEST_LEADS
-_FURTHER_LEADS = ("V7", "V8", "V9", "V3R", "V4R", "V5R", "V6R")
+STANDARD_LEADS = (*TWELVE_LEADS, "V7", "V8", "V9", "V3R", "V4R", "V5R", "V6R")
 
 # The weights of I and II in each: Einthoven's law and Goldberger's equations.
 DERIVED_LIMB_LEADS = {"III": (-1.0, 1.0), "aVR": (-0.5, -0.5), "aVL": (1.0, -0.5), "aVF": (-0.5, 1.0)}
 
-_STANDARD_NAMES = {name.upper(): name for name in TWELVE_LEADS + _FURTHER_LEADS} | {
-    "DI": "I",
-    "DII": "II",
-    "DIII": "III",
-}
+_STANDARD_NAMES = {name.upper(): name for name in STANDARD_LEADS} | {"DI": "I", "DII": "II", "DIII": "III"}
 _DECORATION = re.compile(r"^(?:(?:MDC|ECG|EKG|LEAD)[\s_:-]*)+", re.IGNORECASE)
 
 

@@ -22,6 +22,7 @@ OLDEST_YEARS = 125
 """A greater age is a placeholder: databases write 300 or 999 for one that they withhold."""
 LEAST_HOLTER_S = 300.0
 """From this length on, a recording is reviewed and reported for its rhythm first, and its analysis is kept."""
+_BLOCK_VALUES = 1 << 19
 
 RangeReader = Callable[[int, int], Floats]
 """Gives (stored leads, stop - start) in mV for a range inside the recording. Safe to call from several threads."""
@@ -175,3 +176,11 @@ def excerpts_of(recording: Recording, length_s: float, most: int) -> Iterator[Fl
     count = min(most, max(1, recording.n_samples // length))
     for start in np.linspace(0, max(0, recording.n_samples - length), count).astype(int):
         yield recording.stored_samples(start, start + length)
+
+
+def stored_blocks(recording: Recording, progress: Callable[[float], None], multiple_of: int = 1) -> Iterator[Floats]:
+    """The stored leads from start to end, a few megabytes at a time."""
+    step = max(_BLOCK_VALUES // len(recording.stored_leads) // multiple_of, 1) * multiple_of
+    for start in range(0, recording.n_samples, step):
+        progress(start / recording.n_samples)
+        yield recording.stored_samples(start, start + step)

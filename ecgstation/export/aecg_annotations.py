@@ -11,11 +11,10 @@ from ecgstation.engine.progress import Progress
 from ecgstation.engine.rhythm.episodes import Episode
 from ecgstation.export.content import Content
 from ecgstation.export.rhythms import paced_beats
-from ecgstation.leads import TWELVE_LEADS
+from ecgstation.leads import STANDARD_LEADS
 
 ACT_CODES, MDC_CODES = "2.16.840.1.113883.5.4", "2.16.840.1.113883.6.24"
 
-_CODED_LEADS = {*TWELVE_LEADS, "V7", "V8", "V9", "V3R", "V4R", "V5R", "V6R"}
 _MEASUREMENTS = (
     ("hr_bpm", "HEART_RATE", "bpm"),
     ("p_ms", "TIME_PD_P", "ms"),
@@ -40,7 +39,7 @@ def code(name: str, system: str = MDC_CODES, shown: str = "") -> str:
 
 def lead_code(lead: str) -> str:
     """MDC's code for an unspecified lead stands for any other, with its name beside it."""
-    return code(f"MDC_ECG_LEAD_{lead.upper()}") if lead in _CODED_LEADS else code("MDC_ECG_LEAD_CONFIG", shown=lead)
+    return code(f"MDC_ECG_LEAD_{lead.upper()}") if lead in STANDARD_LEADS else code("MDC_ECG_LEAD_CONFIG", shown=lead)
 
 
 def of_rhythm(content: Content, gaps: Mapping[tuple[int, int], list[int]], progress: Progress) -> Iterator[str]:

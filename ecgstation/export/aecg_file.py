@@ -23,8 +23,7 @@ from ecgstation.export.aecg_annotations import ACT_CODES, code, lead_code
 from ecgstation.export.content import Content
 from ecgstation.export.placing import one_file
 from ecgstation.export.survey import survey
-from ecgstation.formats.wfdb_writer import stored_blocks
-from ecgstation.recording import Recording
+from ecgstation.recording import Recording, stored_blocks
 
 _BEGINNING = '<?xml version="1.0" encoding="utf-8"?>\n<!-- Exported by ecgstation -->\n'
 _ROOT = '<AnnotatedECG xmlns="urn:hl7-org:v3" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" type="Observation">'

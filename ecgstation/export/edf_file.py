@@ -20,10 +20,9 @@ from ecgstation.export.content import Content
 from ecgstation.export.placing import ExportError, one_file
 from ecgstation.export.rhythms import paced_beats
 from ecgstation.export.survey import Survey, survey
-from ecgstation.formats.edf.details import MONTHS
 from ecgstation.formats.edf.own_notes import EQUIPMENT
-from ecgstation.formats.wfdb_writer import stored_blocks
-from ecgstation.recording import Recording
+from ecgstation.formats.stated import MONTHS
+from ecgstation.recording import Recording, stored_blocks
 
 _PERSON_FIELD = 80
 _NUMBER_FIELD = 8

@@ -7,8 +7,7 @@ import numpy as np
 
 from ecgstation.arrays import Floats
 from ecgstation.engine.progress import Progress
-from ecgstation.formats.wfdb_writer import stored_blocks
-from ecgstation.recording import Recording
+from ecgstation.recording import Recording, stored_blocks
 
 # No wave can be read between gaps this close, and a lead that flickers for a day would have millions of them.
 GAPS_JOINED_WITHIN_S = 0.2

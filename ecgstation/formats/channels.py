@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ecgstation.formats.options import ReadOptions, UnsettledError
 from ecgstation.leads import TWELVE_LEADS, numbered, standard_name
@@ -69,3 +69,8 @@ def choose_channels(described: Sequence[tuple[str, str]], options: ReadOptions) 
         for label, unit, take in channels
         if mv_per_unit(unit) is None and (take or (names_ecg(label) and options.channels is None))
     ]
+
+
+def rate_warnings(own_rates: Iterable[tuple[str, float]], fs: float) -> list[str]:
+    """From the label and the stored rate of each lead of a recording at `fs`."""
+    return [f"{lead} was recorded at {own:g} Hz and is resampled to {fs:g} Hz" for lead, own in own_rates if own != fs]

@@ -7,14 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from ecgstation.arrays import Floats
-from ecgstation.formats.ages import age_years
 from ecgstation.formats.channels import choose_channels
 from ecgstation.formats.files import naming
 from ecgstation.formats.options import ReadOptions
 from ecgstation.formats.ranges import bytes_of, length_warnings
+from ecgstation.formats.stated import full_name, padded_text, years_between
 from ecgstation.leads import TWELVE_LEADS
 from ecgstation.recording import Device, Patient, Recording, RecordingError, require_rate
-from ecgstation.text import decode_text
 from ecgstation.voltages import VoltageDoubt
 
 NAME = "ISHNE"
@@ -90,7 +89,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         mv[counts == _LEAD_FAULT] = np.nan
         return mv
 
-    recorder = _text(header["recorder"])
+    recorder = padded_text(header["recorder"])
     recording = Recording(
         read_range,
         fs,
@@ -126,10 +125,6 @@ def _signal_offset(header: np.void, size: int) -> int:
     raise RecordingError("the header places the samples outside the file, which is cut short or damaged")
 
 
-def _text(field: bytes) -> str | None:
-    return decode_text(field.partition(b"\0")[0]).strip() or None
-
-
 def _moment(date: list[int], time: list[int]) -> datetime | None:
     (day, month, year), (hour, minute, second) = date, time
     with suppress(ValueError):
@@ -140,9 +135,9 @@ def _moment(date: list[int], time: list[int]) -> datetime | None:
 def _patient(header: np.void) -> Patient:
     born, recorded = (_moment(header[field].tolist(), [0, 0, 0]) for field in ("born", "recorded"))
     return Patient(
-        name=" ".join(filter(None, (_text(header["first_name"]), _text(header["last_name"])))) or None,
-        identifier=_text(header["identifier"]),
-        age_years=age_years(born, recorded),
+        name=full_name(padded_text(header["first_name"]), padded_text(header["last_name"])),
+        identifier=padded_text(header["identifier"]) or None,
+        age_years=years_between(born, recorded),
         sex=_SEXES.get(int(header["sex"])),
         notes=("Has a pacemaker",) if int(header["pacemaker"]) in _PACEMAKER_CODES else (),
     )

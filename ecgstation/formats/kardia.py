@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgstation.formats.assembly import Signal, recording_of
-from ecgstation.formats.limits import MOST_WHOLE_FILE_BYTES, SHORTEST_REMNANT_S, require_within
+from ecgstation.formats.limits import SHORTEST_REMNANT_S, whole_file
 from ecgstation.formats.options import ReadOptions
+from ecgstation.formats.stated import padded_text
 from ecgstation.leads import TWELVE_LEADS
 from ecgstation.recording import Device, Recording, RecordingError, require_rate
 
@@ -35,8 +36,7 @@ def recognises(beginning: bytes, size: int) -> bool:
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    require_within(path.stat().st_size, MOST_WHOLE_FILE_BYTES, "the file")
-    blocks = _blocks(path.read_bytes())
+    blocks = _blocks(whole_file(path))
     if b"fmt " not in blocks or len(blocks[b"fmt "].content) < 5:
         raise RecordingError("the Kardia file has no format block, which gives the rate and the gain")
     coding, fs, step_nv = struct.unpack_from("<BHH", blocks[b"fmt "].content)
@@ -61,9 +61,10 @@ def read(path: Path, options: ReadOptions) -> Recording:
     if any(block.damaged for block in needed):
         warnings.append("A checksum of the signal is wrong, so the file may be damaged")
     info = blocks[b"info"].content if b"info" in blocks else b""
-    hardware = _text(info[_HARDWARE])
+    hardware = padded_text(info[_HARDWARE])
     device = Device(f"AliveCor Kardia ({hardware})" if hardware else "AliveCor Kardia")
-    return recording_of(signals, options, started=_started(_text(info[_DATE])), device=device, warnings=warnings)
+    started = _started(padded_text(info[_DATE]))
+    return recording_of(signals, options, started=started, device=device, warnings=warnings)
 
 
 def _blocks(data: bytes) -> dict[bytes, _Block]:
@@ -84,10 +85,6 @@ def _sums_to(block: bytes, checksum: int) -> bool:
     """The specification says CRC32, but AliveCor's own files hold the plain sum of the bytes, signed or not."""
     sums = [int(np.frombuffer(block, kind).sum(dtype=np.int64)) % 2**32 for kind in (np.uint8, np.int8)]
     return checksum in (*sums, zlib.crc32(block))
-
-
-def _text(field: bytes) -> str:
-    return field.partition(b"\0")[0].decode(errors="replace").strip()
 
 
 def _started(text: str) -> datetime | None:

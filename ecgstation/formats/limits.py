@@ -1,5 +1,7 @@
 """The most that is read. Each is well above real use, and is checked before memory is taken for it."""
 
+from pathlib import Path
+
 from ecgstation.recording import RecordingError
 
 MOST_CHANNELS_IN_A_FILE = 1024
@@ -17,3 +19,8 @@ SHORTEST_REMNANT_S = 1.0
 def require_within(size: int, most: int, what: str) -> None:
     if size > most:
         raise RecordingError(f"{what} is {size / 2**20:,.0f} MB, and up to {most / 2**20:,.0f} MB is read")
+
+
+def whole_file(path: Path) -> bytes:
+    require_within(path.stat().st_size, MOST_WHOLE_FILE_BYTES, "the file")
+    return path.read_bytes()

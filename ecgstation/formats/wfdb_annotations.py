@@ -22,7 +22,6 @@ from ecgstation.formats.wfdb_segments import signal_path, signal_places
 from ecgstation.recording import Recording, RecordingError
 from ecgstation.text import decode_text, one_line
 
-BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
 NOISE, RHYTHM = "~", "+"
 
 # By code, with a space where WFDB defines none. Codes up to 49 are left for a file to define.

@@ -8,11 +8,11 @@ the samples of a screenful do.
 import math
 import os
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from ecgstation.formats import stated
 from ecgstation.formats.files import require_content
 from ecgstation.formats.limits import MOST_CHANNELS_IN_A_FILE
 from ecgstation.recording import OLDEST_YEARS, Patient, RecordingError
@@ -50,7 +50,6 @@ _FIELDS_BEFORE_LABEL = 8
 _AGE = re.compile(r"(?:^age|<age>)\s*:\s*(\S*)", re.IGNORECASE)
 _SEX = re.compile(r"(?:^sex|^gender|<sex>|(?<=\s)sex)\s*:\s*(\S*)", re.IGNORECASE)
 _MIT_BIH_PATIENT = re.compile(r"(-?\d+|\?) ([MF])(?: \d+ \d+ x\d)?$")  # age, sex, then tape, recorder and speed
-_SEXES = {"f": "female", "female": "female", "m": "male", "male": "male"}
 
 
 @dataclass(frozen=True)
@@ -145,10 +144,7 @@ def in_own_folder(header: Header, path: Path) -> Path:
 
 def _started(time_and_date: str) -> datetime | None:
     """A time with no date is of no use on a report, and a damaged one is no reason to refuse the signal."""
-    for form in ("%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y"):
-        with suppress(ValueError):
-            return datetime.strptime(time_and_date.strip(), form)
-    return None
+    return stated.moment(time_and_date, "%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y")
 
 
 def _check_unended_line(signal_lines: list[str], role: str) -> list[str]:
@@ -215,4 +211,4 @@ def patient_in(comments: tuple[str, ...]) -> Patient:
         if rest.strip():
             notes.append(rest.strip())
     known_age = re.fullmatch(r"\d+(\.\d+)?", age) and float(age) <= OLDEST_YEARS
-    return Patient(age_years=float(age) if known_age else None, sex=_SEXES.get(sex.lower()), notes=tuple(notes))
+    return Patient(age_years=float(age) if known_age else None, sex=stated.sex(sex), notes=tuple(notes))

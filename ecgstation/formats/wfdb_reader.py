@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ecgstation.arrays import Floats
-from ecgstation.formats.channels import choose_channels
+from ecgstation.formats.channels import choose_channels, rate_warnings
 from ecgstation.formats.files import naming
 from ecgstation.formats.options import ReadOptions
 from ecgstation.formats.ranges import length_warnings
@@ -23,7 +23,7 @@ from ecgstation.formats.wfdb_header import (
 )
 from ecgstation.formats.wfdb_segments import Segment, Timeline, commonest_per_frame, signal_path, signal_places
 from ecgstation.recording import Recording, RecordingError, require_duration, require_rate
-from ecgstation.text import decode_text, one_line
+from ecgstation.text import decode_text
 from ecgstation.voltages import VoltageDoubt
 
 NAME = "WFDB"
@@ -113,11 +113,12 @@ def read(path: Path, options: ReadOptions) -> Recording:
         name: signal for name, signal, channel in zip(names, layout.signals, channels, strict=True) if channel.taken
     }
     per_frame = commonest_per_frame(list(leads.values()))
-    require_rate(header.frames_per_s * per_frame)
+    fs = header.frames_per_s * per_frame
+    require_rate(fs)
     require_duration(sum(n_frames for _, n_frames in header.segments) / header.frames_per_s)
     timeline = Timeline(list(leads), per_frame)
     warnings += (_lay_segments if header.segments else _lay_record)(header, leads, timeline)
-    warnings += _rate_warnings(leads, header.frames_per_s, per_frame)
+    warnings += rate_warnings(((lead, header.frames_per_s * signal.per_frame) for lead, signal in leads.items()), fs)
 
     def read_range(start: int, stop: int) -> Floats:
         with naming(path):
@@ -125,12 +126,11 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
     recording = Recording(
         read_range,
-        header.frames_per_s * per_frame,
+        fs,
         timeline.leads,
         timeline.n_samples,
-        name=path.stem,
         patient=patient_in(header.comments),
-        warnings=[one_line(warning) for warning in dict.fromkeys(warnings)],
+        warnings=warnings,
         simulated=SIMULATED_COMMENT in header.comments,
         started=header.started,
         channels=channels,
@@ -196,12 +196,3 @@ def _lay_segments(header: Header, leads: Mapping[str, Signal], timeline: Timelin
     if len(faults) > _MOST_SEGMENT_WARNINGS:
         warnings.append(f"{len(faults)} segments in all are missing, cut short or damaged")
     return warnings
-
-
-def _rate_warnings(leads: Mapping[str, Signal], frames_per_s: float, per_frame: int) -> list[str]:
-    return [
-        f"{lead} was recorded at {signal.per_frame * frames_per_s:g} Hz and is resampled to the other leads' "
-        f"{per_frame * frames_per_s:g} Hz"
-        for lead, signal in leads.items()
-        if signal.per_frame != per_frame
-    ]

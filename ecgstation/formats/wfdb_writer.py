@@ -13,10 +13,9 @@ from ecgstation.arrays import Floats, Ints
 from ecgstation.formats.files import replacing
 from ecgstation.formats.wfdb_annotations import encode_annotations
 from ecgstation.formats.wfdb_header import SIMULATED_COMMENT, read_header
-from ecgstation.recording import Recording, RecordingError
+from ecgstation.recording import Recording, RecordingError, stored_blocks
 from ecgstation.text import one_line
 
-_BLOCK_VALUES = 1 << 19
 _COUNTS_PER_MV = 1000.0
 
 
@@ -80,14 +79,6 @@ def write_beats(path: Path, samples: Ints, symbols: Sequence[str]) -> None:
     """Write an annotation file, with one of WFDB's beat symbols for each sample."""
     with replacing(path) as file:
         file.write(encode_annotations(np.asarray(samples), symbols))
-
-
-def stored_blocks(recording: Recording, progress: Callable[[float], None], multiple_of: int = 1) -> Iterator[Floats]:
-    """The stored leads from start to end, a few megabytes at a time."""
-    step = max(_BLOCK_VALUES // len(recording.stored_leads) // multiple_of, 1) * multiple_of
-    for start in range(0, recording.n_samples, step):
-        progress(start / recording.n_samples)
-        yield recording.stored_samples(start, start + step)
 
 
 def _counts(mv: Floats, gains: Floats, bits: int) -> Ints:

@@ -99,7 +99,7 @@ def test_edf_keeps_awkward_rates_and_lengths(review_of, tmp_path, fs, n_samples)
 
 
 def test_signals_and_gaps_carry_on_from_block_to_block(review_of, tmp_path, monkeypatch):
-    monkeypatch.setattr("ecgstation.formats.wfdb_writer._BLOCK_VALUES", 1400)
+    monkeypatch.setattr("ecgstation.recording._BLOCK_VALUES", 1400)
     mv = np.random.default_rng(0).uniform(-2, 2, (2, 3000)) * [[1], [100]]
     mv[:, 600:1500] = mv[0, 2000:2200:2] = np.nan
     review = review_of(Recording.from_array(mv, 500, ["V1", "V2"]))

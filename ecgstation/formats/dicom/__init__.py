@@ -3,7 +3,7 @@
 import struct
 from pathlib import Path
 
-from ecgstation.formats.limits import MOST_WHOLE_FILE_BYTES, require_within
+from ecgstation.formats.limits import whole_file
 from ecgstation.formats.options import ReadOptions
 from ecgstation.recording import Recording
 
@@ -32,5 +32,4 @@ def recognises(beginning: bytes, size: int) -> bool:
 def read(path: Path, options: ReadOptions) -> Recording:
     from ecgstation.formats.dicom.reader import recording_in  # pydicom is slow to import
 
-    require_within(path.stat().st_size, MOST_WHOLE_FILE_BYTES, "the file")
-    return recording_in(path.read_bytes(), options)
+    return recording_in(whole_file(path), options)

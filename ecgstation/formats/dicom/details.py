@@ -7,12 +7,11 @@ from datetime import datetime, timedelta
 
 from pydicom.dataset import Dataset
 
-from ecgstation.formats.ages import age_years
 from ecgstation.formats.dicom.elements import code, items, number, text, values
-from ecgstation.recording import OLDEST_YEARS, Device, Patient
+from ecgstation.formats.stated import age_years, measured, sex
+from ecgstation.recording import Device, Patient
 
-_SEXES = {"F": "female", "M": "male"}
-_YEARS_PER_AGE_UNIT = {"Y": 1.0, "M": 1 / 12, "W": 7 / 365.25, "D": 1 / 365.25}
+_AGE_UNITS = {"Y": "year", "M": "month", "W": "week", "D": "day"}
 # Codes of SCPECG, MDC and LOINC, which cannot be taken for one another; then the words, for private schemes.
 _CONCEPTS = {
     "hr_bpm": ("8867-4", "2:16770", "heartrate", "ventricularrate", "ventricularheartrate", "ventrate"),
@@ -30,8 +29,6 @@ _CONCEPTS = {
 }
 _KEY_OF_CONCEPT = {concept: key for key, concepts in _CONCEPTS.items() for concept in concepts}
 _MS_PER_UNIT = {"": 1.0, "ms": 1.0, "msec": 1.0, "s": 1000.0, "us": 0.001}
-_MOST_MEASURED = 10_000
-"""Writers that convert from SCP-ECG pass on its 29999 for what was not measured."""
 _WHOLE_GROUP = 0
 
 
@@ -60,14 +57,13 @@ def patient_of(dataset: Dataset, started: datetime | None) -> Patient:
     family, given, middle, *_ = [*spelling.split("^"), "", ""]
     name = " ".join(f"{given} {middle} {family}".split())
     years = _age_years(dataset, started or _moment(text(dataset, "StudyDate")))
-    sex = _SEXES.get(text(dataset, "PatientSex").upper())
-    return Patient(name or None, text(dataset, "PatientID") or None, years, sex)
+    return Patient(name or None, text(dataset, "PatientID") or None, years, sex(text(dataset, "PatientSex")))
 
 
 def _age_years(dataset: Dataset, day: datetime | None) -> float | None:
     stated = re.fullmatch(r"(\d{1,3})([YMWD])", text(dataset, "PatientAge").upper())
-    years = int(stated[1]) * _YEARS_PER_AGE_UNIT[stated[2]] if stated else 0.0
-    return years if 0 < years <= OLDEST_YEARS else age_years(_moment(text(dataset, "PatientBirthDate")), day)
+    count, unit = (int(stated[1]), _AGE_UNITS[stated[2]]) if stated else (None, "")
+    return age_years(count, unit, _moment(text(dataset, "PatientBirthDate")), day)
 
 
 def device_of(dataset: Dataset) -> Device | None:
@@ -102,8 +98,7 @@ def _measurement(annotation: Dataset) -> dict[str, float]:
     key = _KEY_OF_CONCEPT.get(concept.value) or _KEY_OF_CONCEPT.get(words)
     if key is None or amount is None:
         return {}
-    if key.endswith("_deg"):
-        return {key: amount - 360 * round(amount / 360)} if abs(amount) <= 360 else {}
     if key.endswith("_ms"):
         amount *= _MS_PER_UNIT.get(code(annotation, "MeasurementUnitsCodeSequence").value, 0)
-    return {key: round(amount, 6)} if 1 <= amount < _MOST_MEASURED else {}
+    # Under 1, it is in seconds with its unit left out.
+    return measured({key: round(amount, 6)}) if amount >= 1 or key.endswith("_deg") else {}

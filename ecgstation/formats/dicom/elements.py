@@ -2,7 +2,6 @@
 
 import io
 import logging
-import math
 import warnings
 import zlib
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from pydicom.multival import MultiValue
 from pydicom.sequence import Sequence
 from pydicom.uid import DeflatedExplicitVRLittleEndian
 
+from ecgstation.formats import stated
 from ecgstation.formats.limits import MOST_WHOLE_FILE_BYTES
 from ecgstation.recording import RecordingError
 
@@ -107,11 +107,7 @@ def text(dataset: Dataset, keyword: str) -> str:
 
 
 def number(dataset: Dataset, keyword: str) -> float | None:
-    try:
-        found = float(text(dataset, keyword).replace(",", "."))
-    except ValueError:
-        return None
-    return found if math.isfinite(found) else None
+    return stated.number(text(dataset, keyword))
 
 
 def items(dataset: Dataset, keyword: str) -> list[Dataset]:

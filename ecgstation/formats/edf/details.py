@@ -4,16 +4,14 @@ import re
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from ecgstation.formats.ages import age_years
 from ecgstation.formats.edf.header import Header
+from ecgstation.formats.stated import MONTHS, sex, years_between
 from ecgstation.recording import Patient
 
-MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _LONG_DATE = re.compile(r"(\d\d?)-([A-Z]{3})-(\d{4})")
 _THREE_NUMBERS = re.compile(r"(\d\d?)\D+(\d\d?)\D+(\d\d?)")
 _FIRST_YEAR = 1985  # two digits stand for 1985 to 2084
 _PATIENT = re.compile(r"(\S+) +([FMXfmx]) +(X|\d\S*) +(\S+)(.*)")
-_SEXES = {"F": "female", "M": "male"}
 
 
 def started(header: Header, first_record_s: float) -> datetime | None:
@@ -30,12 +28,12 @@ def patient(header: Header) -> Patient:
     words = _PATIENT.fullmatch(header.patient)
     if not words:
         return Patient(notes=(header.patient,) if header.patient.strip("X ") else ())
-    identifier, sex, born, name, rest = words.groups()
+    identifier, letter, born, name, rest = words.groups()
     return Patient(
         name=_known(name),
         identifier=None if identifier == "X" else identifier,
-        age_years=age_years(_long_date(born), _day(header)),
-        sex=_SEXES.get(sex.upper()),
+        age_years=years_between(_long_date(born), _day(header)),
+        sex=sex(letter),
         notes=(rest.strip(),) if rest.strip("X ") else (),
     )
 

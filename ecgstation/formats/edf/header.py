@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from ecgstation.formats.limits import MOST_CHANNELS_IN_A_FILE
 from ecgstation.formats.ranges import BytesAt
+from ecgstation.formats.stated import number, padded_text
 from ecgstation.recording import RecordingError
-from ecgstation.text import decode_text
 
 _BLOCK_BYTES = 256
 _BDF_SIGNATURE = b"\xffBIOSEMI"
@@ -85,17 +85,18 @@ def read_header(bytes_at: BytesAt, size: int) -> Header:
     for row in _rows(bytes_at(_BLOCK_BYTES, _BLOCK_BYTES * n_signals), _SIGNAL_WIDTHS, n_signals):
         label, _, unit, *ranges, _, samples, _ = row
         per_record = _count(samples, "number of samples in a record")
-        signals.append(Signal(_text(label), _text(_MICRO.sub(b"u", unit.strip())), per_record, offset, _scale(ranges)))
+        unit = _MICRO.sub(b"u", unit.strip())
+        signals.append(Signal(padded_text(label), padded_text(unit), per_record, offset, _scale(ranges)))
         offset += per_record * sample_bytes
     if not any(signal.per_record and not signal.holds_annotations for signal in signals):
         raise RecordingError("not an ECG: it holds no signals, at most annotations")
     if not _number(record_s) > 0:
-        raise RecordingError(f"the header gives no sampling rate: a record lasts '{_text(record_s)}' seconds")
+        raise RecordingError(f"the header gives no sampling rate: a record lasts '{padded_text(record_s)}' seconds")
     return Header(
-        patient=_text(patient),
-        recording=_text(recording),
-        date=_text(date),
-        time=_text(time),
+        patient=padded_text(patient),
+        recording=padded_text(recording),
+        date=padded_text(date),
+        time=padded_text(time),
         discontinuous=kind.upper().startswith((b"EDF+D", b"BDF+D")),
         sample_bytes=sample_bytes,
         record_s=_number(record_s),
@@ -116,24 +117,16 @@ def _rows(raw: bytes, widths: tuple[int, ...], n_rows: int) -> list[tuple[bytes,
     return list(zip(*columns, strict=True))
 
 
-def _text(field: bytes) -> str:
-    return decode_text(field.partition(b"\0")[0]).strip()
-
-
 def _number(field: bytes) -> float:
-    """NaN if it is none. Some writers follow their locale, and give a decimal comma."""
-    try:
-        number = float(_text(field).replace(",", "."))
-    except ValueError:
-        return math.nan
-    return number if math.isfinite(number) else math.nan
+    """NaN if it is none."""
+    return math.nan if (found := number(padded_text(field))) is None else found
 
 
 def _count(field: bytes, what: str) -> int:
-    number = _number(field)
-    if not (0 <= number < 10 ** len(field) and number.is_integer()):
-        raise RecordingError(f"the header is damaged: its {what} is '{_text(field)}'")
-    return int(number)
+    count = _number(field)
+    if not (0 <= count < 10 ** len(field) and count.is_integer()):
+        raise RecordingError(f"the header is damaged: its {what} is '{padded_text(field)}'")
+    return int(count)
 
 
 def _scale(ranges: list[bytes]) -> tuple[float, float] | None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ecgstation.arrays import Floats
-from ecgstation.formats.channels import choose_channels, names_ecg
+from ecgstation.formats.channels import choose_channels, names_ecg, rate_warnings
 from ecgstation.formats.edf import details
 from ecgstation.formats.edf.header import Header, Signal, read_header
 from ecgstation.formats.edf.own_notes import EQUIPMENT, OwnNotes, lead_name, own_notes
@@ -51,6 +51,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         warnings += _length_warnings(header)
         timing = timing_of(header, bytes_at, fs)
         notes = own_notes(header, bytes_at) if ours else OwnNotes()
+    warnings += [*timing.warnings, *rate_warnings(((label, header.fs(lead)) for label, lead in leads.items()), fs)]
     samples = Samples(header, list(leads.values()), timing.runs, notes.gaps_s)
 
     def read_range(start: int, stop: int) -> Floats:
@@ -68,7 +69,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         device=Device(equipment) if equipment and not ours else None,
         simulated=notes.simulated,
         channels=channels,
-        warnings=[*warnings, *timing.warnings, *_rate_warnings(leads, header, fs)],
+        warnings=warnings,
     )
     if unscaled := [label for label, lead in leads.items() if lead.scale is None]:
         recording.voltage_doubt = VoltageDoubt(f"The header gives no usable range for {', '.join(unscaled)}")
@@ -103,11 +104,3 @@ def _length_warnings(header: Header) -> list[str]:
     require_duration(header.n_records * header.record_s)
     announced = header.announced_records or header.held_records
     return length_warnings(header.held_records * header.record_s, announced * header.record_s)
-
-
-def _rate_warnings(leads: dict[str, Signal], header: Header, fs: float) -> list[str]:
-    return [
-        f"{label} was recorded at {header.fs(lead):g} Hz and is resampled to {fs:g} Hz"
-        for label, lead in leads.items()
-        if header.fs(lead) != fs
-    ]

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ecgstation.formats.assembly import recording_of
-from ecgstation.formats.limits import MOST_WHOLE_FILE_BYTES, require_within
+from ecgstation.formats.limits import whole_file
 from ecgstation.formats.options import ReadOptions
 from ecgstation.formats.scp.details import Header
 from ecgstation.formats.scp.rhythm import signals_of
@@ -31,8 +31,7 @@ def recognises(beginning: bytes, size: int) -> bool:
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    require_within(path.stat().st_size, MOST_WHOLE_FILE_BYTES, "the file")
-    data = path.read_bytes()
+    data = whole_file(path)
     if int.from_bytes(data[_PROTOCOL_VERSION]) in _VERSION_3:
         raise RecordingError("the file is SCP-ECG version 3; versions 1 and 2 are read")
     sections = sections_of(data)

@@ -3,8 +3,8 @@
 import struct
 from datetime import datetime
 
-from ecgstation.formats.ages import age_years
-from ecgstation.recording import OLDEST_YEARS, Device, Patient
+from ecgstation.formats.stated import age_years, full_name, measured
+from ecgstation.recording import Device, Patient
 from ecgstation.text import decode_text
 
 _LAST_NAME, _FIRST_NAME, _IDENTIFIER, _SECOND_LAST_NAME, _AGE, _BIRTH = range(6)
@@ -13,7 +13,7 @@ _MOST_TAGS = 2000
 _MODEL, _LANGUAGE, _DEVICE_TEXTS = slice(8, 14), slice(16, 17), slice(36, None)
 _MANUFACTURER = 4
 _SEXES = {b"\1": "male", b"\2": "female"}
-_YEARS_PER_AGE_UNIT = {1: 1.0, 2: 1 / 12, 3: 7 / 365.25, 4: 1 / 365.25, 5: 1 / (24 * 365.25)}
+_AGE_UNITS = {1: "year", 2: "month", 3: "week", 4: "day", 5: "hour"}
 # By the device's language support code. Any other text is Unicode or Latin-1, which their bytes tell apart.
 _ENCODINGS = {
     0x03: "iso8859-2",
@@ -57,8 +57,8 @@ class Header:
 
     def patient(self) -> Patient:
         names = (self._text(self._field(tag)) for tag in (_FIRST_NAME, _LAST_NAME, _SECOND_LAST_NAME))
-        name, identifier = " ".join(filter(None, names)), self._text(self._field(_IDENTIFIER))
-        return Patient(name or None, identifier or None, self._age_years(), _SEXES.get(self._field(_SEX)[:1]))
+        name, identifier = full_name(*names), self._text(self._field(_IDENTIFIER))
+        return Patient(name, identifier or None, self._age_years(), _SEXES.get(self._field(_SEX)[:1]))
 
     def device(self, measurements: bytes, statements: bytes) -> Device | None:
         """With sections 7 and 8."""
@@ -79,10 +79,8 @@ class Header:
 
     def _age_years(self) -> float | None:
         count, unit = struct.unpack_from("<HB", self._field(_AGE).ljust(3, b"\0"))
-        years = count * _YEARS_PER_AGE_UNIT.get(unit, 0.0)
-        if 0 < years <= OLDEST_YEARS:
-            return float(years)
-        return age_years(_moment(self._field(_BIRTH)), _moment(self._field(_DATE)))
+        born, recorded = _moment(self._field(_BIRTH)), _moment(self._field(_DATE))
+        return age_years(count, _AGE_UNITS.get(unit, ""), born, recorded)
 
     def _statements(self, section: bytes) -> tuple[str, ...]:
         statements, at = [], 9
@@ -113,8 +111,8 @@ def _measurements(section: bytes) -> dict[str, float]:
         spans |= {"qrs_ms": (qrs_on, qrs_off), "qt_ms": (qrs_on, t_off)}
         found |= {key: stop - start for key, (start, stop) in spans.items() if start < stop < _FIRST_EXCUSE}
         for wave, axis in zip(("p", "qrs", "t"), axes, strict=True):
-            if abs(axis) <= 360 and (has_p if wave == "p" else qrs_off or axis):
-                found[f"{wave}_axis_deg"] = axis - 360 * round(axis / 360)
+            if has_p if wave == "p" else qrs_off or axis:
+                found[f"{wave}_axis_deg"] = axis
     types_at = _SUMMARY.size + beat_count * _BEAT.size + spike_count * _SPIKE_BYTES
     type_count = int.from_bytes(section[types_at : types_at + 2], "little")
     rates_at = types_at + 2 + (type_count if type_count < _FIRST_EXCUSE else 0)
@@ -122,4 +120,4 @@ def _measurements(section: bytes) -> dict[str, float]:
         hr_bpm, _, qtc_ms, formula = _RATES.unpack_from(section, rates_at)
         stated = {"hr_bpm": hr_bpm, _QTC_KEYS.get(formula, "qtc_ms"): qtc_ms}
         found |= {key: value for key, value in stated.items() if 0 < value < _FIRST_EXCUSE}
-    return {key: float(value) for key, value in found.items()}
+    return measured({key: float(value) for key, value in found.items()})

@@ -15,6 +15,7 @@ from ecgstation.formats.limits import SHORTEST_REMNANT_S
 from ecgstation.formats.scp.beats import add_reference, beats_of, expanded, stretches_of
 from ecgstation.formats.scp.huffman import Decoder, tables_of
 from ecgstation.formats.scp.sections import BEATS, HUFFMAN, LEADS, REFERENCE, RHYTHM, Section, whole_rows
+from ecgstation.leads import numbered
 from ecgstation.recording import MAX_LEADS, RecordingError, require_rate
 
 _LEAD, _CODING = struct.Struct("<IIB"), struct.Struct("<HHBB")
@@ -148,4 +149,5 @@ def _aligned(leads: Sequence[tuple[_Lead, Floats]], fs: float) -> list[Signal]:
     origin = min(lead.first for lead, _ in leads)
     if max(lead.first for lead, _ in leads) - origin > sum(len(nv) for _, nv in leads) + _LONGEST_PAUSE_S * fs:
         raise RecordingError("an SCP-ECG lead is said to begin long after the others have ended")
-    return [Signal(lead.name, "nV", fs, np.append(np.full(lead.first - origin, np.nan), nv)) for lead, nv in leads]
+    named = zip(numbered(lead.name for lead, _ in leads), leads, strict=True)
+    return [Signal(name, "nV", fs, nv, (lead.first - origin) / fs) for name, (lead, nv) in named]

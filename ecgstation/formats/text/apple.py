@@ -9,6 +9,7 @@ from datetime import datetime
 
 import numpy as np
 
+from ecgstation.formats.stated import MONTHS
 from ecgstation.formats.text.cells import bare, is_number, moment, notation_of, number
 from ecgstation.formats.text.headings import voltage
 from ecgstation.formats.text.sheet import Column, Sheet
@@ -21,7 +22,6 @@ _RATE = re.compile(r"\D*?(\d{3}(?:[.,]\d+)?)\D*")
 _MODEL = re.compile(r"(?i)watch ?\d+[,;]\d+|apple watch")
 _RECORDED = re.compile(r"\d\d:\d\d:\d\d [+-]\d{4}")
 _OTHER_LEAD = re.compile(r"(?<![A-Za-z])(?:I{2,3}|aV[RLF]|V\d)$")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
 def _value(line: str) -> str:
@@ -79,7 +79,7 @@ def _age_years(born: str, recorded: datetime | None) -> float | None:
     if recorded is None or len(years) != 1 or not 1 <= len(rest) <= 2:
         return None
     if len(rest) == 1:
-        named = [month for month, name in enumerate(_MONTHS, 1) if name in born.lower()]
+        named = [month for month, name in enumerate(MONTHS, 1) if name in born.upper()]
         birthdays = [(month, rest[0]) for month in named or range(1, 13)]
     else:
         orders = [rest] if figures[0] == years[0] else [rest, rest[::-1]]

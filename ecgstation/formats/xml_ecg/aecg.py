@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from xml.etree.ElementTree import Element
 
+from ecgstation.formats.assembly import Signal, recording_of
 from ecgstation.formats.options import ReadOptions
-from ecgstation.formats.xml_ecg import fields
-from ecgstation.formats.xml_ecg.aecg_series import SECONDS_PER, Clock, code_of, effective_time, stretches_of, timestamp
-from ecgstation.formats.xml_ecg.fields import attribute, number, text
+from ecgstation.formats.stated import age_years, full_name, measured, number, sex
+from ecgstation.formats.xml_ecg.aecg_series import SECONDS_PER, Clock, code_of, effective_time, signals_of, timestamp
+from ecgstation.formats.xml_ecg.fields import attribute, text
 from ecgstation.formats.xml_ecg.loading import Document
-from ecgstation.formats.xml_ecg.stretches import Stretch, joined
 from ecgstation.recording import Device, Patient, Recording, RecordingError
 
 # Without the MDC_ECG_ or the maker's name that goes before them.
@@ -49,21 +50,21 @@ def read(root: Element, document: Document, options: ReadOptions) -> Recording:
     every = root.findall("component/series")
     rhythms = [series for series in every if code_of(series) in ("RHYTHM", "")]
     clock, warnings, whole_time = Clock(), list(document.warnings), effective_time(root)
-    stretches: list[Stretch] = []
+    signals: list[Signal] = []
     for series in rhythms:
-        stretches += stretches_of(series, clock, whole_time, warnings)
-    if not stretches:
+        signals += signals_of(series, clock, whole_time, warnings)
+    if not signals:
         raise document.lacking("rhythm series, only a representative beat" if every and not rhythms else "waveform")
-    if not all(math.isfinite(stretch.start_s) for stretch in stretches):
+    if not all(math.isfinite(signal.start_s) for signal in signals):
         raise RecordingError("a series begins at no possible time")
-    first_s = min(stretch.start_s for stretch in stretches)
-    stretches = [Stretch(stretch.signal, stretch.start_s - first_s) for stretch in stretches]
+    first_s = min(signal.start_s for signal in signals)
+    signals = [replace(signal, start_s=signal.start_s - first_s) for signal in signals]
     if document.cut_in is not None:
         warnings.append("Any gaps that the lost part of the file marked are read as signal")
     started = clock.date(first_s)
     device = _device([rhythms[0], *(series for series in every if code_of(series) == "REPRESENTATIVE_BEAT")])
-    return joined(
-        stretches, options, patient=_patient(root, started), started=started, device=device, warnings=warnings
+    return recording_of(
+        signals, options, patient=_patient(root, started), started=started, device=device, warnings=warnings
     )
 
 
@@ -77,10 +78,10 @@ def _patient(root: Element, started: datetime | None) -> Patient:
     born = timestamp(attribute(person, "birthtime", "value"))
     comments = root.iterfind("pertainsto/subjectfindingcomment/text")
     return Patient(
-        name=None if name is None else fields.full_name(*" ".join(name.itertext()).split()),
+        name=None if name is None else full_name(*" ".join(name.itertext()).split()),
         identifier=attribute(subject, "id", "extension") or text(person, "patientid") or None,
-        age_years=fields.age_years(stated, _AGE_UNITS.get(unit, unit), born, started),
-        sex=fields.sex(attribute(person, "administrativegendercode", "code")),
+        age_years=age_years(number(stated), _AGE_UNITS.get(unit, unit), born, started),
+        sex=sex(attribute(person, "administrativegendercode", "code")),
         notes=tuple(line.strip() for found in comments for line in (found.text or "").splitlines() if line.strip()),
     )
 
@@ -120,7 +121,7 @@ def _global_values(parent: Element, *, in_beat: bool = False) -> Iterator[tuple[
             value, unit = number(attribute(annotation, "value", "value")), attribute(annotation, "value", "unit")
             if value is not None and key.endswith("_ms"):
                 value = round(value * SECONDS_PER.get(unit.lower() or "ms", 0.0) * 1000, 6)
-            yield from ((key, kept, local) for kept in fields.measured({key: value}).values())
+            yield from ((key, kept, local) for kept in measured({key: value}).values())
         yield from _global_values(annotation, in_beat=local)
 
 

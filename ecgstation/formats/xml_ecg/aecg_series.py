@@ -11,9 +11,9 @@ import numpy as np
 
 from ecgstation.formats.assembly import Signal
 from ecgstation.formats.channels import mv_per_unit
+from ecgstation.formats.stated import number
 from ecgstation.formats.xml_ecg import fields
-from ecgstation.formats.xml_ecg.fields import attribute, number, required
-from ecgstation.formats.xml_ecg.stretches import Stretch
+from ecgstation.formats.xml_ecg.fields import attribute, required
 from ecgstation.leads import numbered, standard_name
 from ecgstation.recording import RecordingError
 
@@ -75,25 +75,23 @@ class Clock:
         return None if count is None or per is None else series_start_s + count * per
 
 
-def stretches_of(series: Element, clock: Clock, whole_time: datetime | None, warnings: list[str]) -> list[Stretch]:
+def signals_of(series: Element, clock: Clock, whole_time: datetime | None, warnings: list[str]) -> list[Signal]:
     """Relative times count from the series' own time, or failing that from `whole_time`, which is the file's."""
     sets = [found.findall("component/sequence") for found in series.iterfind("component/sequenceset")]
     heads = (timestamp(attribute(one, "value/head", "value")) for found in sets for one in found if _is_time(one))
     head = next(filter(None, heads), None)
     start_s = clock.seconds(when) if (when := effective_time(series) or head or whole_time) else 0.0
-    stretches = [stretch for found in sets for stretch in _of_set(found, clock, start_s, warnings)]
-    if stretches:
-        _blank_gaps(series, stretches, clock, start_s)
-    return stretches
+    signals = [signal for found in sets for signal in _of_set(found, clock, start_s, warnings)]
+    if signals:
+        _blank_gaps(series, signals, clock, start_s)
+    return signals
 
 
 def _is_time(element: Element) -> bool:
     return code_of(element).startswith("TIME_")
 
 
-def _of_set(
-    sequences: Sequence[Element], clock: Clock, series_start_s: float, warnings: list[str]
-) -> Iterator[Stretch]:
+def _of_set(sequences: Sequence[Element], clock: Clock, series_start_s: float, warnings: list[str]) -> Iterator[Signal]:
     leads = [one for one in sequences if not _is_time(one) and one.findtext("value/digits", "").strip()]
     if not leads:
         return
@@ -107,9 +105,9 @@ def _of_set(
     start_s = None if unreadable else clock.place(first, series_start_s)
     lengths = set()
     for label, lead in zip(numbered(lead_name(lead) or "ECG" for lead in leads), leads, strict=True):
-        signal = _signal(lead, label, fs)
+        signal = _signal(lead, label, fs, (series_start_s if start_s is None else start_s) + late_s)
         lengths.add(len(signal.values))
-        yield Stretch(signal, (series_start_s if start_s is None else start_s) + late_s)
+        yield signal
     if len(lengths) > 1:
         warnings.append("Leads that were recorded together differ in length, so some may lack samples")
 
@@ -136,7 +134,7 @@ def _timing(time: Element) -> tuple[float, float]:
     return (float(round(fs)) if math.isclose(fs, round(fs), rel_tol=_WHOLE_RATE_TOLERANCE) else fs), late_s
 
 
-def _signal(lead: Element, label: str, fs: float) -> Signal:
+def _signal(lead: Element, label: str, fs: float, start_s: float) -> Signal:
     """A value is origin + scale × digit, and each of the two has its own unit."""
     unit = attribute(lead, "value/scale", "unit")
     if not (scale := required(attribute(lead, "value/scale", "value"), f"the scale of {label}")):
@@ -148,10 +146,10 @@ def _signal(lead: Element, label: str, fs: float) -> Signal:
             raise RecordingError(f"the origin of {label} is in {own:.20}, and its scale in {unit or 'no unit':.20}")
         origin *= origin_mv / scale_mv
     digits = fields.numbers(lead.findtext("value/digits", ""), f"the samples of {label}")
-    return Signal(label, unit, fs, fields.scaled(digits, scale, origin))
+    return Signal(label, unit, fs, fields.scaled(digits, scale, origin), start_s)
 
 
-def _blank_gaps(series: Element, stretches: Sequence[Stretch], clock: Clock, series_start_s: float) -> None:
+def _blank_gaps(series: Element, signals: Sequence[Signal], clock: Clock, series_start_s: float) -> None:
     """Digits cannot be missing, so a gap is written as filler under a "no signal" annotation."""
     spans: dict[str | None, list[tuple[float, float]]] = {}
     for annotation in series.iterfind("subjectof/annotationset//annotation"):
@@ -169,11 +167,11 @@ def _blank_gaps(series: Element, stretches: Sequence[Stretch], clock: Clock, ser
         for lead in leads or [None] * bool(boundaries):
             spans.setdefault(lead, []).append((low, high))
     arrays = {lead: np.array(found) for lead, found in spans.items()}
-    for stretch in stretches:
-        values = stretch.signal.values
-        for key in arrays.keys() & {None, stretch.signal.label}:
+    for signal in signals:
+        values = signal.values
+        for key in arrays.keys() & {None, signal.label}:
             with np.errstate(over="ignore", invalid="ignore"):
-                samples = np.nan_to_num((arrays[key] - stretch.start_s) * stretch.signal.fs)
+                samples = np.nan_to_num((arrays[key] - signal.start_s) * signal.fs)
             bounds = np.rint(np.clip(samples, 0, len(values))).astype(int)
             for start, stop in bounds[bounds[:, 1] > bounds[:, 0]]:
                 values[start:stop] = np.nan

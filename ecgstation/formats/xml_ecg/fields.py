@@ -1,22 +1,15 @@
-"""Values out of XML. A field that we can do without gives None when it is absent or makes no sense."""
+"""Text, numbers and samples out of XML."""
 
 import binascii
-import math
 import re
-from collections.abc import Mapping
-from contextlib import suppress
-from datetime import datetime
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from ecgstation.arrays import Floats
-from ecgstation.formats import ages
-from ecgstation.recording import OLDEST_YEARS, RecordingError
+from ecgstation.formats.stated import number
+from ecgstation.recording import RecordingError
 
-YEARS_PER = {"year": 1, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25, "hour": 1 / (24 * 365.25)}
-# Devices write 0, -1, 9999, 29999 or 32767 for what they could not measure.
-_MOST_MS, _MOST_BPM, _MOST_DEG = 2000, 600, 360
 _SPLIT_CHARACTERS = 1 << 20
 _SPACE = re.compile(r"\s")
 
@@ -30,14 +23,6 @@ def text(parent: Element | None, *paths: str) -> str:
 def attribute(parent: Element | None, path: str, name: str) -> str:
     element = None if parent is None else parent.find(path)
     return "" if element is None else element.get(name, "").strip()
-
-
-def number(written: str) -> float | None:
-    """A comma is a decimal one: some servers write in their own locale, and none groups thousands."""
-    with suppress(ValueError):
-        if math.isfinite(value := float(written.replace(",", "."))):
-            return value
-    return None
 
 
 def required(written: str, what: str) -> float:
@@ -72,40 +57,3 @@ def from_base64(written: str, what: str, *, cut: bool = False) -> bytes:
 def scaled(counts: Floats, scale: float, origin: float = 0.0) -> Floats:
     with np.errstate(over="ignore", invalid="ignore"):
         return counts * scale + origin
-
-
-def moment(written: str, *layouts: str) -> datetime | None:
-    for layout in layouts:
-        with suppress(ValueError):
-            return datetime.strptime(written.strip(), layout)
-    return None
-
-
-def sex(written: str) -> str | None:
-    return {"f": "female", "female": "female", "m": "male", "male": "male"}.get(written.lower())
-
-
-def full_name(*parts: str) -> str | None:
-    return " ".join(filter(None, parts)) or None
-
-
-def age_years(stated: str, unit: str, born: datetime | None, started: datetime | None) -> float | None:
-    """The stated age stands first, as a date of birth is the first thing that anonymisers falsify."""
-    count, per = number(stated), YEARS_PER.get(unit.lower().removesuffix("s"))
-    if count and per:
-        return round(count * per, 3) if 0 <= count * per <= OLDEST_YEARS else None
-    return ages.age_years(born, started)
-
-
-def measured(values: Mapping[str, float | None]) -> dict[str, float]:
-    """Without those that stand for "not measured", and with axes from -180 to 180 degrees."""
-    kept = {}
-    for key, value in values.items():
-        if value is None:
-            continue
-        if key.endswith("_deg"):
-            if abs(value) <= _MOST_DEG:
-                kept[key] = value if abs(value) <= 180 else value - math.copysign(360, value)
-        elif 0 < value <= (_MOST_BPM if key == "hr_bpm" else _MOST_MS):
-            kept[key] = value
-    return kept

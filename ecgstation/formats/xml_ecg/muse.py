@@ -6,12 +6,12 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ecgstation.formats.assembly import Signal
+from ecgstation.formats.assembly import Signal, recording_of
 from ecgstation.formats.options import ReadOptions
+from ecgstation.formats.stated import age_years, full_name, measured, moment, number, sex
 from ecgstation.formats.xml_ecg import fields
-from ecgstation.formats.xml_ecg.fields import number, required, text
+from ecgstation.formats.xml_ecg.fields import required, text
 from ecgstation.formats.xml_ecg.loading import Document
-from ecgstation.formats.xml_ecg.stretches import Stretch, joined
 from ecgstation.leads import standard_name
 from ecgstation.recording import Device, Patient, Recording, RecordingError
 
@@ -34,19 +34,19 @@ _NO_SAMPLE = -32768
 
 def read(root: Element, document: Document, options: ReadOptions) -> Recording:
     warnings = list(document.warnings)
-    stretches = []
+    signals = []
     for waveform in root.iterfind("waveform"):
         if text(waveform, "waveformtype").lower() in ("rhythm", ""):
             leads = [lead for lead in waveform.iterfind("leaddata") if lead.findtext("waveformdata", "").strip()]
             fs = _rate(waveform) if leads else 0.0
-            stretches += [_lead(lead, place, fs, warnings) for place, lead in enumerate(leads, 1)]
-    if not stretches:
+            signals += [_lead(lead, place, fs, warnings) for place, lead in enumerate(leads, 1)]
+    if not signals:
         median = any(text(waveform, "waveformtype").lower() == "median" for waveform in root.iterfind("waveform"))
         raise document.lacking("rhythm strip, only a median beat" if median else "waveform")
     when = f"{text(root, 'testdemographics/acquisitiondate')} {text(root, 'testdemographics/acquisitiontime')}"
-    started = fields.moment(when, *(f"{date} {time}" for date in _DATES for time in ("%H:%M:%S", "%H:%M")))
+    started = moment(when, *(f"{date} {time}" for date in _DATES for time in ("%H:%M:%S", "%H:%M")))
     patient = _patient(root.find("patientdemographics"), started)
-    return joined(stretches, options, patient=patient, started=started, device=_device(root), warnings=warnings)
+    return recording_of(signals, options, patient=patient, started=started, device=_device(root), warnings=warnings)
 
 
 def _rate(parent: Element) -> float:
@@ -58,7 +58,7 @@ def _rate(parent: Element) -> float:
     return float(round(base * 10**exponent, 9))
 
 
-def _lead(lead: Element, place: int, fs: float, warnings: list[str]) -> Stretch:
+def _lead(lead: Element, place: int, fs: float, warnings: list[str]) -> Signal:
     label = standard_name(text(lead, "leadid")) or f"Channel {place}"
     raw = fields.from_base64(lead.findtext("waveformdata", ""), f"the samples of {label}")
     size = text(lead, "leadsamplesize") or "2"
@@ -81,16 +81,16 @@ def _lead(lead: Element, place: int, fs: float, warnings: list[str]) -> Stretch:
     if number(text(lead, "leadtimeoffset")):
         warnings.append(f"{label} has a LeadTimeOffset, which is not applied: it may be out of step with other leads")
     unit = text(lead, "leadamplitudeunits") or "MICROVOLTS"
-    return Stretch(Signal(label, unit, fs, fields.scaled(counts, scale)), late / fs if fs else 0.0)
+    return Signal(label, unit, fs, fields.scaled(counts, scale), late / fs if fs else 0.0)
 
 
 def _patient(person: Element | None, started: datetime | None) -> Patient:
-    born = fields.moment(text(person, "dateofbirth"), *_DATES)
+    born, unit = moment(text(person, "dateofbirth"), *_DATES), text(person, "ageunits") or "years"
     return Patient(
-        name=fields.full_name(text(person, "patientfirstname"), text(person, "patientlastname")),
+        name=full_name(text(person, "patientfirstname"), text(person, "patientlastname")),
         identifier=text(person, "patientid") or None,
-        age_years=fields.age_years(text(person, "patientage"), text(person, "ageunits") or "years", born, started),
-        sex=fields.sex(text(person, "gender")),
+        age_years=age_years(number(text(person, "patientage")), unit, born, started),
+        sex=sex(text(person, "gender")),
     )
 
 
@@ -103,7 +103,7 @@ def _device(root: Element) -> Device:
     if onset and end and base and not number(text(table, "ecgsampleexponent")):
         values["p_ms"] = (end - onset) * 1000 / base
     statements = _statements(root, "diagnosis") or _statements(root, "originaldiagnosis")
-    return Device(text(root, "testdemographics/acquisitiondevice") or None, fields.measured(values), statements)
+    return Device(text(root, "testdemographics/acquisitiondevice") or None, measured(values), statements)
 
 
 def _statements(root: Element, section: str) -> tuple[str, ...]:

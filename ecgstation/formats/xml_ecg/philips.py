@@ -7,12 +7,12 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ecgstation.arrays import Floats
-from ecgstation.formats.assembly import Signal
+from ecgstation.formats.assembly import Signal, recording_of
 from ecgstation.formats.options import ReadOptions
+from ecgstation.formats.stated import YEARS_PER, age_years, full_name, measured, moment, number, sex
 from ecgstation.formats.xml_ecg import fields, xli
-from ecgstation.formats.xml_ecg.fields import attribute, number, required, text
+from ecgstation.formats.xml_ecg.fields import attribute, required, text
 from ecgstation.formats.xml_ecg.loading import Document
-from ecgstation.formats.xml_ecg.stretches import Stretch, joined
 from ecgstation.leads import LIMB_LEADS, TWELVE_LEADS, unique_names
 from ecgstation.recording import MAX_LEADS, Device, Patient, Recording, RecordingError, require_rate
 
@@ -74,10 +74,10 @@ def read(root: Element, document: Document, options: ReadOptions) -> Recording:
     uv = fields.scaled(np.array(counts) - offset, step_uv)
     uv = uv[:, : _calibration_start(uv, fs)]
     when = f"{attribute(root, 'dataacquisition', 'date')} {attribute(root, 'dataacquisition', 'time')}"
-    started = fields.moment(when, "%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M:%S.%f", "%Y-%m-%d %H:%M")
-    stretches = [Stretch(Signal(label, "uV", fs, values)) for label, values in zip(labels, uv, strict=False)]
+    started = moment(when, "%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M:%S.%f", "%Y-%m-%d %H:%M")
+    signals = [Signal(label, "uV", fs, values) for label, values in zip(labels, uv, strict=False)]
     patient = _patient(root.find("patient/generalpatientdata"), started)
-    return joined(stretches, options, patient=patient, started=started, device=_device(root), warnings=warnings)
+    return recording_of(signals, options, patient=patient, started=started, device=_device(root), warnings=warnings)
 
 
 def _labels(waveform: Element, traits: Element | None) -> tuple[str, ...]:
@@ -158,20 +158,20 @@ def _calibration_start(uv: Floats, fs: float) -> int:
 
 
 def _patient(person: Element | None, started: datetime | None) -> Patient:
-    born = fields.moment(text(person, "age/dateofbirth"), "%Y-%m-%d")
-    unit = next((unit for unit in fields.YEARS_PER if text(person, f"age/{unit}s")), "year")
+    born = moment(text(person, "age/dateofbirth"), "%Y-%m-%d")
+    unit = next((unit for unit in YEARS_PER if text(person, f"age/{unit}s")), "year")
     return Patient(
-        name=fields.full_name(*(text(person, f"name/{part}name") for part in ("first", "middle", "last"))),
+        name=full_name(*(text(person, f"name/{part}name") for part in ("first", "middle", "last"))),
         identifier=text(person, "patientid", "mrn") or None,
-        age_years=fields.age_years(text(person, f"age/{unit}s"), unit, born, started),
-        sex=fields.sex(text(person, "sex")),
+        age_years=age_years(number(text(person, f"age/{unit}s")), unit, born, started),
+        sex=sex(text(person, "sex")),
     )
 
 
 def _device(root: Element) -> Device:
     """One table is read, so that a value which a reader has struck out does not return from the raw ones."""
     tables = (
-        fields.measured({key: number(text(root.find(path), *names)) for key, names in _MEASUREMENTS.items()})
+        measured({key: number(text(root.find(path), *names)) for key, names in _MEASUREMENTS.items()})
         for path in _TABLES
     )
     reading = root.find("interpretations/interpretation")
