@@ -20,10 +20,12 @@ def patient_name(patient: Patient, anonymous: bool) -> str:
 
 def patient_details(patient: Patient, anonymous: bool) -> str:
     identifier = None if anonymous else f"ID {isolated(patient.identifier or 'not given')}"
-    age = "age not given" if patient.age_years is None else f"{round(patient.age_years, 1):g} years"
+    age = "Age not given" if patient.age_years is None else f"{round(patient.age_years, 1):g} years"
     if anonymous and (patient.age_years or 0) > OLDEST_TOLD_YEARS:
         age = f"over {OLDEST_TOLD_YEARS} years"
-    return "  ·  ".join(filter(None, (identifier, (patient.sex or "sex not given").capitalize(), age)))
+    is_unknown = patient.sex is None and patient.age_years is None
+    details = ["Sex and age not given"] if is_unknown else [(patient.sex or "sex not given").capitalize(), age]
+    return "  ·  ".join(filter(None, (identifier, *details)))
 
 
 def recorded(recording: Recording, anonymous: bool) -> str:
