@@ -27,6 +27,10 @@ class Command:
     repeats: bool = True
     """While its key is held down."""
 
+    def native_keys(self) -> list[str]:
+        """As this system writes them."""
+        return [QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText) for keys in self.keys.split()]
+
 
 @dataclass(frozen=True)
 class Menu:
@@ -63,7 +67,7 @@ class Actions(QObject):
             if command.checked:
                 action.setChecked(command.checked())
 
-    def dress(self, theme: Theme) -> None:
+    def colour_icons(self, theme: Theme) -> None:
         for command, action in self._actions.values():
             if command.icon:
                 action.setIcon(icon(command.icon, theme.text))
@@ -89,13 +93,8 @@ class Actions(QObject):
 
         action = QAction(command.text, self, checkable=command.checked is not None, iconVisibleInMenu=False)
         action.setShortcuts([QKeySequence(keys) for keys in command.keys.split()])
-        action.setToolTip(f"{command.text.rstrip('…')} ({native_keys(command)})" if command.keys else command.text)
+        action.setToolTip(f"{command.text.rstrip('…')} ({command.native_keys()[0]})" if command.keys else command.text)
         action.setAutoRepeat(command.repeats)
         action.triggered.connect(run)
         self._actions[command.text] = (command, action)
         return action
-
-
-def native_keys(command: Command) -> str:
-    """The first of its keys, as this system writes it."""
-    return QKeySequence(command.keys.split()[0]).toString(QKeySequence.SequenceFormat.NativeText)

@@ -31,6 +31,11 @@ class Annotators(QObject):
         """Whether they bound waves, which belong to one lead. A beat's label holds for all, whatever its channel."""
         document.opened.connect(self._list)
 
+    @property
+    def in_force(self) -> str | None:
+        """The chosen one, if this recording has it."""
+        return self.chosen if self.chosen in self.names else None
+
     def choose(self, name: str | None) -> None:
         self._worker.cancel(self._job)
         source, self.chosen, self.shown = self._document.source, name, None
@@ -41,7 +46,7 @@ class Annotators(QObject):
 
     def choose_next(self) -> None:
         order = [None, *self.names, None]
-        self.choose(order[order.index(self.chosen if self.chosen in self.names else None) + 1])
+        self.choose(order[order.index(self.in_force) + 1])
         self._document.announced.emit(f"Annotations: {self.chosen or 'none'}")
 
     def _list(self) -> None:

@@ -1,4 +1,4 @@
-"""The models that the views share."""
+"""The models that the views share. Each is made after those that it rests on."""
 
 from PySide6.QtCore import QObject, SignalInstance
 
@@ -31,30 +31,38 @@ from ecgstation.gui.worker import Worker
 class Desk:
     def __init__(self, owner: QObject) -> None:
         self.worker = Worker(owner)
+
+        # What is on show.
         self.document = Document(owner)
-        self.editor = Editor(self.document, self.worker)
-        self.reading = Reading(self.document, self.editor)
-        self.doubts = Doubts(self.document, self.worker)
         self.display = Display(owner)
         # Signals arrive in the order of connection, and the traces must know a new recording before the view asks.
         self.traces = Traces(self.document, self.display, self.worker)
         self.viewport = Viewport(self.document, self.display)
-        self.rhythm = RhythmDigest(self.document, self.worker)
-        self.events = EventStepper(self.document, self.editor, self.rhythm, self.viewport)
-        self.disclosure = Disclosure(self.document, self.display, self.viewport, self.worker)
         self.cursor = Cursor(self.document, self.viewport, self.traces)
+        self.doubts = Doubts(self.document, self.worker)
+
+        # Correcting it, and saving the corrections.
+        self.editor = Editor(self.document, self.worker)
+        self.reading = Reading(self.document, self.editor)
         self.corrector = Corrector(self.document, self.editor, self.cursor, self.traces)
         self.snapper = Snapper(self.document, self.worker)
         self.carrier = Carrier(self.document, self.editor, self.worker)
         self.finder = Finder(self.document, self.editor, self.corrector, self.cursor, self.worker)
-        self.annotators = Annotators(self.document, self.worker)
         self.keeper = Keeper(self.document, self.editor, self.worker)
         self.settler = Settler(self.document, self.editor, self.carrier, self.keeper, self.worker)
         self.gallery = Gallery(self.document, self.editor, self.worker)
+
+        # The rhythm of a long recording.
+        self.rhythm = RhythmDigest(self.document, self.worker)
+        self.events = EventStepper(self.document, self.editor, self.rhythm, self.viewport)
+        self.disclosure = Disclosure(self.document, self.display, self.viewport, self.worker)
+
+        # The files around it.
         self.library = Library(self.document, self.editor, self.keeper, self.worker, self.viewport.in_view_s)
         self.statuses = Statuses(self.document, self.library, self.keeper, self.worker)
-        self.comparer = Comparer(self.document, self.worker)
         self.recent = Recent(self.document, self.library)
+        self.annotators = Annotators(self.document, self.worker)
+        self.comparer = Comparer(self.document, self.worker)
 
     def changes(self) -> list[SignalInstance]:
         """Those, beside the document's, after which a command may be possible or ticked that was not."""

@@ -63,6 +63,7 @@ class Gallery(QObject):
         self._start_over()
 
     def has_choice(self) -> bool:
+        """Of a real family: number 0 holds the ungrouped beats."""
         return any(self.chosen)
 
     def has_several(self) -> bool:

@@ -2,22 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
+from itertools import zip_longest
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QObject, QTimer
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtCore import QByteArray, QObject, QSize, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QMainWindow
 
 from ecgstation.engine.conditioning.filters import Filters
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.display import GAINS_MM_MV, QTC_FORMULAS, SPEEDS_MM_S
 from ecgstation.gui.paper.layout import Layout
-from ecgstation.gui.recent import MOST
+from ecgstation.gui.recent import MOST_RECENT
 from ecgstation.gui.remembered import recall, recall_choice, remember_all
 from ecgstation.gui.theme import DARK, PAPER
 from ecgstation.gui.workspace import Workspace
 
+FIRST_SIZE = QSize(1920, 1120)
+"""On a smaller screen the window starts maximised."""
 WRITE_AFTER_MS = 3000
 LARGEST_PART_PX = 20_000
+_RECENT = [f"recent/{place + 1}" for place in range(MOST_RECENT)]
 _SWITCH = {"on": True, "off": False}
 LOOKS: dict[str, Mapping[str, object]] = {
     # Full disclosure is a way through one long recording, and no layout to open the next day's first ECG in.
@@ -42,12 +46,14 @@ class Habits(QObject):
         self._written: dict[str, str] | None = None
         self._pause = QTimer(self, singleShot=True, interval=WRITE_AFTER_MS)
         self._pause.timeout.connect(self.write)
+        window.resize(FIRST_SIZE.boundedTo(window.screen().availableSize() * 0.95))
 
     def resume(self) -> None:
         """Nothing is written before this."""
+        self._suit_the_system()
         self._recall_look()
         self._recall_layout()
-        self._desk.recent.keep(Path(text) for place in range(MOST) if (text := recall(f"recent/{place + 1}")))
+        self._desk.recent.keep(Path(text) for text in map(recall, _RECENT) if text)
         self._written = self._state()
         for changed in (self._desk.display.changed, self._desk.recent.changed, self._workspace.rearranged):
             changed.connect(self._write_soon)
@@ -55,8 +61,7 @@ class Habits(QObject):
     def write(self) -> None:
         if (before := self._written) is not None:
             state = self._state()
-            changed = {name for name in state if state[name] != before.get(name)}
-            remember_all({name: state[name] for name in changed})
+            remember_all({name: value for name, value in state.items() if value != before.get(name)})
             self._written = before | state
 
     def _write_soon(self) -> None:
@@ -71,7 +76,7 @@ class Habits(QObject):
             if value == getattr(look, name)
         }
         state |= {f"filters/{each.name}": _word(getattr(look.filters, each.name)) for each in fields(Filters)}
-        state |= {f"recent/{place + 1}": str(recent[place]) if place < len(recent) else "" for place in range(MOST)}
+        state |= {name: str(path) for name, path in zip_longest(_RECENT, recent, fillvalue="")}
         state |= {f"window/{name}": " ".join(map(str, sizes)) for name, sizes in workspace.dragged.items()}
         return state | {
             "window/geometry": bytes(self._window.saveGeometry().data()).hex(),
@@ -79,11 +84,17 @@ class Habits(QObject):
             "window/list": _word(workspace.recordings.wanted),
         }
 
+    def _suit_the_system(self) -> None:
+        if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark:
+            self._desk.display.set(theme=DARK)
+        if self._window.screen().availableSize().boundedTo(FIRST_SIZE) != FIRST_SIZE:
+            self._window.setWindowState(Qt.WindowState.WindowMaximized)
+
     def _recall_look(self) -> None:
         look = {name: words[word] for name, words in LOOKS.items() if (word := recall_choice(f"view/{name}", words))}
         filters = Filters()
         for each in fields(Filters):
-            if _SWITCH.get(recall_choice(f"filters/{each.name}", _SWITCH)) is (not getattr(filters, each.name)):
+            if recall_choice(f"filters/{each.name}", _SWITCH) == _word(not getattr(filters, each.name)):
                 filters = filters.toggled(each.name)
         self._desk.display.set(**look, filters=filters)
 

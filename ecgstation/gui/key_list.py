@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QApplication,
     QDialog,
@@ -82,5 +82,4 @@ def _lines(menu: Menu, above: str = "") -> Iterator[tuple[str, tuple[str, ...], 
         if isinstance(entry, Menu):
             yield from _lines(entry, f"{where} > ")
         elif entry and entry.keys:
-            native = QKeySequence.SequenceFormat.NativeText
-            yield entry.text, tuple(QKeySequence(keys).toString(native) for keys in entry.keys.split()[:2]), where
+            yield entry.text, tuple(entry.native_keys()[:2]), where

@@ -1,4 +1,7 @@
-"""The modules of the review that load SciPy. The window shows before they do, and an analysis has loaded them."""
+"""Modules that load SciPy, each imported on first use, so that the window shows before they do.
+
+They are for use once there is a review. By then the analysis has loaded SciPy, and importing one is quick.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

@@ -167,25 +167,13 @@ class Library(QObject):
         # First, while the views need not share the interpreter with the worker.
         self._document.set_stage(Stage.ANALYSING)
         self.progressed.emit(0.0)
-        submit, failed, progress = self._worker.submit, self._fail_analysis, self.progressed.emit
         if earlier:
             again = partial(jobs.review_of, source.recording, method, earlier)
-            self._analysis_job = submit(Lane.ANALYSIS, again, self._take_analysed_again, failed, progress)
+            self._analysis_job = self._worker.submit(
+                Lane.ANALYSIS, again, self._take_analysed_again, self._fail_analysis, self.progressed.emit
+            )
         else:
-            painted = threading.Event()
-            early: list[Ints] = []  # the job may hold no Qt object, so its beats come by this list
-            QTimer.singleShot(FIRST_PAINT_MS, self, partial(painted.set))
-
-            def first(progress: Progress) -> Stored:
-                painted.wait(LONGEST_WAIT_S)
-                return jobs.stored_review(source.recording, method, progress, early.append)
-
-            def follow(share: float) -> None:
-                if early:
-                    self._document.show_early_beats(early.pop())
-                self.progressed.emit(share)
-
-            self._analysis_job = submit(Lane.ANALYSIS, first, self._take_stored, failed, follow)
+            self._load_or_analyse(source, method)
 
     def cancel(self) -> None:
         if self._editor.busy:
@@ -197,6 +185,22 @@ class Library(QObject):
         elif self._document.stage is Stage.ANALYSING:
             self._worker.cancel(self._analysis_job)
             self._stop_analysing(Stage.CANCELLED)
+
+    def _load_or_analyse(self, source: Source, method: str) -> None:
+        painted = threading.Event()
+        early: list[Ints] = []  # the job may hold no Qt object, so its beats come by this list
+        QTimer.singleShot(FIRST_PAINT_MS, self, partial(painted.set))
+
+        def work(progress: Progress) -> Stored:
+            painted.wait(LONGEST_WAIT_S)
+            return jobs.stored_review(source.recording, method, progress, early.append)
+
+        def follow(share: float) -> None:
+            if early:
+                self._document.show_early_beats(early.pop())
+            self.progressed.emit(share)
+
+        self._analysis_job = self._worker.submit(Lane.ANALYSIS, work, self._take_stored, self._fail_analysis, follow)
 
     def _tell_opening(self) -> None:
         if self._document.source is None:

@@ -152,8 +152,7 @@ def _paper_settings(display: Display) -> list[Menu]:
 
 
 def _view(desk: Desk, dialogs: Dialogs, panels: PanelTabs, recordings: RecordingList, banner: Banner) -> Menu:
-    display, document = desk.display, desk.document
-    annotators = desk.annotators
+    display, document, annotators = desk.display, desk.document, desk.annotators
 
     def has_page() -> bool:
         return document.source is not None
@@ -163,6 +162,9 @@ def _view(desk: Desk, dialogs: Dialogs, panels: PanelTabs, recordings: Recording
 
     def is_dark() -> bool:
         return display.theme is DARK
+
+    def toggle_theme() -> None:
+        display.set(theme=PAPER if is_dark() else DARK)
 
     def has_bands() -> bool:
         return display.look.bands
@@ -193,13 +195,7 @@ def _view(desk: Desk, dialogs: Dialogs, panels: PanelTabs, recordings: Recording
                 [Command("Next annotator", "Ctrl+K", annotators.choose_next, lambda: annotators.names)],
             ),
             Command("Wave bands", "B", lambda: display.set(bands=not has_bands()), checked=has_bands),
-            Command(
-                "Dark theme",
-                "Ctrl+T",
-                lambda: display.set(theme=PAPER if is_dark() else DARK),
-                checked=is_dark,
-                icon="weather-night",
-            ),
+            Command("Dark theme", "Ctrl+T", toggle_theme, checked=is_dark, icon="weather-night"),
             None,
             Command("Dismiss the message", "Esc", banner.dismiss, only_message),
         ],
@@ -212,37 +208,22 @@ def _go(desk: Desk) -> Menu:
     def has_page() -> bool:
         return document.source is not None
 
-    def step_beat(step: int) -> None:
-        """The cursor comes along, and so takes a stretch or the calipers from beat to beat."""
-        analysis, time_s = document.analysis, desk.cursor.time_s
-        if analysis is None or time_s is None or document.selection.has_marker:
-            document.step_beat(step)
-            return
-        beat = int(analysis.beats.searchsorted(round(time_s * analysis.fs), "right" if step > 0 else "left")) - (
-            step < 0
-        )
-        if 0 <= beat < len(analysis.beats):
-            document.select(document.selection.lead, beat)
-            desk.cursor.go_to(analysis.beats[beat] / analysis.fs)
+    def has_review() -> bool:
+        return document.review is not None
 
     return Menu(
         "&Go",
         [
-            Command("Next beat", "Ctrl+Right", partial(step_beat, 1), document.has_beat),
-            Command("Previous beat", "Ctrl+Left", partial(step_beat, -1), document.has_beat),
+            Command("Next beat", "Ctrl+Right", partial(_step_beat, desk, 1), document.has_beat),
+            Command("Previous beat", "Ctrl+Left", partial(_step_beat, desk, -1), document.has_beat),
             Command("Next lead", "Down", partial(document.step_lead, 1), has_page),
             Command("Previous lead", "Up", partial(document.step_lead, -1), has_page),
             Command("Next doubtful marker", "D", partial(desk.doubts.step, 1), document.has_beat),
             Command("Previous doubtful marker", "Shift+D", partial(desk.doubts.step, -1), document.has_beat),
             Command("Next rejected cycle", "R", partial(document.step_rejected, 1), document.has_beat),
             Command("Previous rejected cycle", "Shift+R", partial(document.step_rejected, -1), document.has_beat),
-            Command("Next P wave with no QRS", "H", partial(desk.corrector.step_lone_p, 1), lambda: document.review),
-            Command(
-                "Previous P wave with no QRS",
-                "Shift+H",
-                partial(desk.corrector.step_lone_p, -1),
-                lambda: document.review,
-            ),
+            Command("Next P wave with no QRS", "H", partial(desk.corrector.step_lone_p, 1), has_review),
+            Command("Previous P wave with no QRS", "Shift+H", partial(desk.corrector.step_lone_p, -1), has_review),
             Command("Informative cycle", "I", document.go_to_informative, document.has_beat),
             None,
             Command("One second on", "Alt+Right", partial(view.scroll_by, 1), has_page),
@@ -253,6 +234,19 @@ def _go(desk: Desk) -> Menu:
             Command("End of the recording", "End", lambda: view.scroll_to(view.duration_s), has_page),
         ],
     )
+
+
+def _step_beat(desk: Desk, way: int) -> None:
+    """The cursor comes along, and so takes a stretch or the calipers from beat to beat."""
+    document, analysis, time_s = desk.document, desk.document.analysis, desk.cursor.time_s
+    if analysis is None or time_s is None or document.selection.has_marker:
+        document.step_beat(way)
+        return
+    beats, sample = analysis.beats, round(time_s * analysis.fs)
+    beat = int(beats.searchsorted(sample, "right") if way > 0 else beats.searchsorted(sample) - 1)
+    if 0 <= beat < len(beats):
+        document.select(document.selection.lead, beat)
+        desk.cursor.go_to(beats[beat] / analysis.fs)
 
 
 def _analysis(desk: Desk, dialogs: Dialogs) -> Menu:
@@ -269,7 +263,8 @@ def _analysis(desk: Desk, dialogs: Dialogs) -> Menu:
         [
             Command("Analyse again", "F5", library.analyse, lambda: desk.document.source and not library.busy),
             Command("Cancel", "Esc", library.cancel, partial(Escape.WORK.is_next, desk)),
-            *([None, *methods] if len(methods) > 1 else []),
+            None,
+            *methods,
             None,
             Menu("QTc formula", [*formulas, None, Command("Next QTc formula", "U", desk.display.next_qtc)]),
             None,

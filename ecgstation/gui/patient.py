@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QApplication, QComboBox, QGridLayout, QLineEdit, Q
 
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.later import edits
-from ecgstation.gui.prescribing.chips import text_button
 from ecgstation.gui.typing_keys import TypingKeys
-from ecgstation.gui.widgets import label, row, say
+from ecgstation.gui.widgets import label, row, say, text_button
+from ecgstation.gui.wording import patient_in_words
 from ecgstation.recording import OLDEST_YEARS, Patient
 
 SEXES = {"Sex unknown": None, "Female": "female", "Male": "male"}
@@ -107,7 +107,7 @@ class PatientDetails(QWidget):
 
     def _follow(self) -> None:
         patient, can_edit = self._patient(), self._document.can_edit()
-        self.words.setText(in_words(patient) or ("No patient details" if self._document.source else ""))
+        self.words.setText(patient_in_words(patient) or ("No patient details" if self._document.source else ""))
         if not can_edit:
             if self.fields.isAncestorOf(QApplication.focusWidget() or self):
                 self.left.emit()
@@ -127,9 +127,3 @@ def _years(text: str) -> float | None:
     except ValueError:
         return None
     return years if 0 <= years <= OLDEST_YEARS else None
-
-
-def in_words(patient: Patient) -> str:
-    age = None if patient.age_years is None else f"{patient.age_years:g} years"
-    identifier = patient.identifier and f"ID {patient.identifier}"
-    return " · ".join(filter(None, (patient.name, identifier, patient.sex and patient.sex.capitalize(), age)))

@@ -1,7 +1,8 @@
-"""The menus that depend on the moment: context menus, the missing markers, and the recording's annotators."""
+"""The menus that depend on the moment: context menus, the missing markers, recent recordings and annotators."""
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QObject, QPoint, QTimer
 from PySide6.QtWidgets import QMenu, QWidget
@@ -31,26 +32,29 @@ CONTEXTS: dict[str, Sequence[Sequence[str]]] = {
 
 
 class Popups(QObject):
-    actions: Actions
-    """Set by the window, whose commands are made after this."""
-
     def __init__(self, window: QWidget, desk: Desk) -> None:
         super().__init__(window)
         self._window, self._desk = window, desk
         self._clicked: tuple[QPoint, int | None] | None = None
 
+    def offer(self, actions: Actions) -> None:
+        """They are made after this, since one of them opens a menu here."""
+        self._actions = actions
+        for title, fill in (("Recent", self._list_recent), ("Annotations of the file", self._list_annotators)):
+            actions.menus[title].aboutToShow.connect(partial(fill, actions.menus[title]))
+
     def show_context(self, context: str, at: QPoint, borrowed_cursor: bool = False) -> None:
         """Only what can be done. With `borrowed_cursor`, the cursor shows where the click was and then goes."""
         menu, cursor = QMenu(self._window), self._desk.cursor
-        self.actions.refresh()
+        self._actions.refresh()
         for group in CONTEXTS[context]:
             menu.addSeparator()
             for text in group:
-                if text in self.actions.menus:
-                    if any(action.isEnabled() for action in self.actions.menus[text].actions()):
-                        menu.addMenu(self.actions.menus[text])
-                elif self.actions[text].isEnabled():
-                    menu.addAction(self.actions[text])
+                if text in self._actions.menus:
+                    if any(action.isEnabled() for action in self._actions.menus[text].actions()):
+                        menu.addMenu(self._actions.menus[text])
+                elif self._actions[text].isEnabled():
+                    menu.addAction(self._actions[text])
         self._clicked = at, cursor.samples[0] if cursor.samples and not cursor.stretch_s else None
         # The chosen command runs only after the menu has hidden.
         menu.aboutToHide.connect(lambda: QTimer.singleShot(0, self, partial(self._closed, borrowed_cursor)))
@@ -71,16 +75,20 @@ class Popups(QObject):
         self._pop_up(menu, at or self._window.mapToGlobal(self._window.rect().center()))
         menu.setActiveAction(menu.actions()[0])
 
-    def list_annotators(self) -> None:
-        menu, annotators = self.actions.menus["Annotations of the file"], self._desk.annotators
-        for action in menu.actions()[1:]:
-            menu.removeAction(action)
-            action.deleteLater()
-        menu.addSeparator()
+    def _list_recent(self, menu: QMenu) -> None:
+        """No file is looked for, as one on a lost network would hold up the window."""
+        _clear_below_commands(menu)
+        for place, path in enumerate(self._desk.recent.paths, 1):
+            name = str(Path(path.parent.name, path.name)).replace("&", "&&")
+            menu.addAction(f"&{place % 10}  {name}", partial(self._desk.library.open, path))
+
+    def _list_annotators(self, menu: QMenu) -> None:
+        annotators = self._desk.annotators
+        _clear_below_commands(menu)
         for name in (None, *annotators.names):
             action = menu.addAction(name.replace("&", "&&") if name else "None", partial(annotators.choose, name))
             action.setCheckable(True)
-            action.setChecked(name == (annotators.chosen if annotators.chosen in annotators.names else None))
+            action.setChecked(name == annotators.in_force)
 
     def _closed(self, borrowed_cursor: bool) -> None:
         self._clicked = None
@@ -90,3 +98,11 @@ class Popups(QObject):
     def _pop_up(self, menu: QMenu, at: QPoint) -> None:
         menu.aboutToHide.connect(menu.deleteLater)
         menu.popup(at)
+
+
+def _clear_below_commands(menu: QMenu) -> None:
+    for action in menu.actions():
+        if action.parent() is menu:
+            menu.removeAction(action)
+            action.deleteLater()
+    menu.addSeparator()

@@ -1,16 +1,14 @@
-"""The recordings that were opened last, as a menu."""
+"""The recordings that were opened last."""
 
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QMenu
 
 from ecgstation.gui.document import Document
 from ecgstation.gui.library import Library
 
-MOST = 10
+MOST_RECENT = 10
 MOST_OF_A_FOLDER = 3
 """So that reading through one folder does not push out all the others."""
 
@@ -30,7 +28,7 @@ class Recent(QObject):
         for path in dict.fromkeys(paths):
             if sum(each.parent == path.parent for each in kept) < MOST_OF_A_FOLDER:
                 kept.append(path)
-        self.paths = kept[:MOST]
+        self.paths = kept[:MOST_RECENT]
         self.changed.emit()
 
     def clear(self) -> None:
@@ -44,17 +42,6 @@ class Recent(QObject):
     def open_last(self) -> None:
         if path := self.last():
             self._library.open(path)
-
-    def list_in(self, menu: QMenu) -> None:
-        """Under the menu's own commands. No file is looked for, as one on a lost network would hold up the window."""
-        for action in menu.actions():
-            if action.parent() is menu:
-                menu.removeAction(action)
-                action.deleteLater()
-        menu.addSeparator()
-        for place, path in enumerate(self.paths, 1):
-            name = str(Path(path.parent.name, path.name)).replace("&", "&&")
-            menu.addAction(f"&{place % 10}  {name}", partial(self._library.open, path))
 
     def _shown(self) -> Path | None:
         source = self._document.source

@@ -31,7 +31,7 @@ class RecordingList(QFrame):
         self.wanted = True
         self._listed: Sequence[Path] = ()
         self._stems: list[str] = []
-        self._folder = ElidedLabel("muted")
+        self._folder = ElidedLabel("small")
         self._hint = label(style="muted", wrap=True)
         self.list = QListWidget()
         self.list.setAccessibleName("Recordings in this folder")
@@ -76,7 +76,7 @@ class RecordingList(QFrame):
             self._fill()
             self.list.scrollToTop()
         folder = self._listed[0].parent if self._listed else None
-        say(self._folder, f"{folder.name or folder} · {len(self._listed):,}" if folder else "")
+        say(self._folder, f"{len(self._listed):,} in {folder.name or folder}" if folder else "")
         self._folder.setToolTip(plain_tip(f"{counted(len(self._listed), 'recording')} in {folder}"))
         say(self._hint, "" if folder else "Open a file or a folder, or drop one on this window.")
         self.list.setCurrentRow(library.place_of(library.current))
@@ -116,7 +116,8 @@ class _Coloured(QStyledItemDelegate):
             room_px = option.rect.width() - PADDING_PX - option.fontMetrics.horizontalAdvance(dot + status)
             option.text = option.fontMetrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room_px) + dot + status
         colours = {"edited": theme.edited, "signed": theme.waves[0], "bad review": theme.warning}
-        if colour := (colours | dict.fromkeys(("unreadable", "to import"), theme.muted)).get(status):
+        colours |= {"unreadable": theme.muted, "to import": theme.muted}
+        if colour := colours.get(status):
             option.palette.setColor(QPalette.ColorRole.Text, QColor(colour))
 
 

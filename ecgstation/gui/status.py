@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.document import Stage
 from ecgstation.gui.doubts import selected_standing
-from ecgstation.gui.widgets import ElidedLabel, label, say
+from ecgstation.gui.widgets import ElidedLabel, label, restyle, say
 from ecgstation.gui.wording import plain_tip
 from ecgstation.wording import counted
 
@@ -56,27 +56,26 @@ class StatusBar(QStatusBar):
         self.report.hide()
         self.warnings.setContentsMargins(14, 0, 14, 0)
         self.marker.setContentsMargins(0, 0, 14, 0)
-
-        self.button.clicked.connect(self._cancel_or_analyse)
-        self._announcing.timeout.connect(self._hush)
-        desk.document.announced.connect(self._announce)
-        desk.document.opened.connect(self._hush)
-        desk.document.opened.connect(self.reading.clear)
-        desk.document.staged.connect(self._follow)
-        desk.document.edited.connect(self._count_doubts)
-        desk.document.changed.connect(self._show_marker)
-        desk.doubts.counted.connect(self._count_doubts)
-        self.doubts.clicked.connect(self._next_doubtful)
-        desk.keeper.changed.connect(self._show_saving)
-        desk.document.opened.connect(self._show_saving)
-        desk.display.retimed.connect(self._follow)
-        desk.library.changed.connect(self._follow)
-        desk.editor.changed.connect(self._follow)
-        desk.settler.changed.connect(self._follow)
-        desk.editor.progressed.connect(self._advance)
-        desk.document.reworked.connect(self._follow)
-        desk.library.progressed.connect(self._advance)
+        self._connect(desk)
         self._follow()
+
+    def _connect(self, desk: Desk) -> None:
+        document = desk.document
+        self.button.clicked.connect(self._cancel_or_analyse)
+        self.doubts.clicked.connect(self._next_doubtful)
+        document.announced.connect(self._announce)
+        document.opened.connect(self.reading.clear)
+        document.changed.connect(self._show_marker)
+        at_work = (desk.library.changed, desk.editor.changed, desk.settler.changed)
+        for signals, slot in (
+            ((document.opened, self._announcing.timeout), self._hush),
+            ((document.staged, document.reworked, desk.display.retimed, *at_work), self._follow),
+            ((document.edited, desk.doubts.counted), self._count_doubts),
+            ((document.opened, desk.keeper.changed), self._show_saving),
+            ((desk.editor.progressed, desk.library.progressed), self._advance),
+        ):
+            for signal in signals:
+                signal.connect(slot)
 
     def show_reading(self, text: str) -> None:
         self.reading.setText(text)
@@ -157,9 +156,7 @@ class StatusBar(QStatusBar):
         text, style = next(((text, style) for holds, text, style in states if holds), ("", "muted"))
         say(self.saving, text)
         self.saving.setToolTip(plain_tip(str(keeper.path or "")))
-        if style != self.saving.objectName():
-            self.saving.setObjectName(style)
-            self.saving.style().polish(self.saving)
+        restyle(self.saving, objectName=style)
 
     def _count_doubts(self) -> None:
         if self._desk.document.is_still_moving:

@@ -43,15 +43,14 @@ class Summary(QScrollArea):
         self._layout = layout = QVBoxLayout(page)
         layout.setContentsMargins(12, 6, 8, 8)
         layout.setSpacing(2)
-        for part in (self.title, self.badge, self.patient, self.facts, self.rhythm, self.measurements):
+        for part in (
+            *(self.title, self.badge, self.patient, self.facts),
+            *(self.rhythm, self.measurements, self.device.disagreements, self.lone_p, self.findings),
+            *(self._headings[self.warnings], self.warnings),
+            *(self.device, self.measurements.details),
+            *(self._headings[self.notes], self.notes),
+        ):
             layout.addWidget(part)
-        for after in (self.device.disagreements, self.lone_p, self.findings):
-            layout.addWidget(after)
-        for text, heading in self._headings.items():
-            layout.addWidget(heading)
-            layout.addWidget(text)
-        layout.insertWidget(layout.indexOf(self.warnings) + 1, self.device)
-        layout.insertWidget(layout.indexOf(self.device) + 1, self.measurements.details)
         layout.addStretch()
         self.setWidget(page)
         self.setMinimumWidth(WIDTH_PX - 16)

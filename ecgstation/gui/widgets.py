@@ -4,7 +4,9 @@ from collections.abc import Callable, Hashable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap
-from PySide6.QtWidgets import QBoxLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QBoxLayout, QLabel, QSizePolicy, QToolButton, QWidget
+
+from ecgstation.gui.wording import unbroken
 
 WIDE_SCREEN_PX = 1800
 WHEEL_NOTCH = 120  # what Qt reports for one click of a mouse wheel
@@ -12,12 +14,20 @@ WHEEL_NOTCH = 120  # what Qt reports for one click of a mouse wheel
 
 def label(text: str = "", style: str = "", *, wrap: bool = False) -> QLabel:
     """Plain text, whatever a file puts in it. `style` names a rule of the style sheet."""
-    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    made = _WrappingLabel() if wrap else QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
     made.setObjectName(style)
-    if wrap:
-        # One long word must not widen the panel.
-        made.setMinimumWidth(1)
     return made
+
+
+def text_button(text: str, style: str, run: Callable[[], object]) -> QToolButton:
+    button = QToolButton()
+    button.setText(text.replace("&", "&&"))
+    button.setObjectName(style)
+    button.setCursor(Qt.CursorShape.PointingHandCursor)
+    button.clicked.connect(lambda: run())
+    return button
 
 
 def say(target: QLabel, text: str) -> None:
@@ -25,6 +35,14 @@ def say(target: QLabel, text: str) -> None:
     target.setText(text)
     if target.isHidden() == bool(text):
         target.setVisible(bool(text))
+
+
+def restyle(widget: QWidget, **properties: object) -> None:
+    """Sets properties that the style sheet selects by. Qt does not look at them again unless it is told to."""
+    if any(widget.property(name) != value for name, value in properties.items()):
+        for name, value in properties.items():
+            widget.setProperty(name, value)
+        widget.style().polish(widget)
 
 
 def is_on_wide_screen(widget: QWidget) -> bool:
@@ -35,6 +53,26 @@ def describe(widget: QWidget, name: str, tip: str) -> None:
     """The name is what a screen reader says."""
     widget.setAccessibleName(name)
     widget.setToolTip(tip)
+
+
+class _WrappingLabel(QLabel):
+    """No line ends between a number and its unit. `text` gives what was set."""
+
+    def __init__(self) -> None:
+        super().__init__(wordWrap=True)
+        self._text = ""
+        # One long word must not widen the panel.
+        self.setMinimumWidth(1)
+
+    def text(self) -> str:
+        return self._text
+
+    def setText(self, text: str) -> None:
+        self._text = text
+        super().setText(unbroken(text))
+
+    def clear(self) -> None:
+        self.setText("")
 
 
 class ElidedLabel(QLabel):

@@ -1,9 +1,8 @@
-"""The main window: it only puts the views together."""
+"""The main window. It only puts the views together: they draw the models on its `Desk`, and never call each other."""
 
-from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QSize, Qt
+from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow
 
@@ -21,13 +20,10 @@ from ecgstation.gui.review_menu import review_menu
 from ecgstation.gui.signing import Signing
 from ecgstation.gui.standing import Standing
 from ecgstation.gui.status import StatusBar
+from ecgstation.gui.style_sheet import palette, style_sheet
 from ecgstation.gui.summary import Summary
-from ecgstation.gui.theme import DARK, palette, style_sheet
 from ecgstation.gui.toolbar import ToolBar
 from ecgstation.gui.workspace import Workspace
-
-FIRST_SIZE = QSize(1920, 1120)
-"""On a smaller screen the window starts maximised."""
 
 
 class MainWindow(QMainWindow):
@@ -37,19 +33,16 @@ class MainWindow(QMainWindow):
         self._make_views()
         self._make_commands()
         self._arrange()
-        self._link_views()
+        self._offer_commands()
         self._keep_commands_true()
+        self._link_views()
         self._route_messages()
-        self._name()
-        self._dress()
+        self._follow_title_and_theme()
+        self._habits = Habits(self, self.desk, self.workspace)
         self.paper.setFocus()
 
     def show_as_left(self) -> None:
         """From here on, the user's settings are kept."""
-        if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark:
-            self.desk.display.set(theme=DARK)
-        if self.screen().availableSize().boundedTo(FIRST_SIZE) != FIRST_SIZE:
-            self.setWindowState(Qt.WindowState.WindowMaximized)
         self._habits.resume()
         self.show()
 
@@ -95,7 +88,7 @@ class MainWindow(QMainWindow):
             desk, self.dialogs, self.signing, self.dispatch, self.summary, self.opinion, self.panels.comparison
         )
         table = menus(desk, self.dialogs, self.popups, self.panels, self.recordings, self.banner, review)
-        self.commands = self.popups.actions = Actions(self, table)
+        self.commands = Actions(self, table)
 
     def _arrange(self) -> None:
         self.standing = Standing(self.desk, self.commands)
@@ -106,35 +99,32 @@ class MainWindow(QMainWindow):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setAcceptDrops(True)
-        self.resize(FIRST_SIZE.boundedTo(self.screen().availableSize() * 0.95))
-        self._habits = Habits(self, self.desk, self.workspace)
 
-    def _link_views(self) -> None:
-        """To the commands that they offer, and to each other."""
-        commands, panels, summary = self.commands, self.panels, self.summary
+    def _offer_commands(self) -> None:
+        """The buttons and small menus within the views are commands of the menu bar."""
+        commands, panels = self.commands, self.panels
+        self.popups.offer(commands)
         self.opinion.offer(commands, self.signing)
-        self.scale_box.size_button.clicked.connect(commands["True size"].trigger)
         panels.rhythm.offer(commands)
+        self.scale_box.size_button.clicked.connect(commands["True size"].trigger)
         panels.comparison.choose.clicked.connect(commands["Compare with an earlier recording…"].trigger)
         panels.likes.make.setMenu(commands.menus["Mark the matches as"])
-        summary.measurements.formula.setMenu(commands.menus["QTc formula"])
+        self.summary.measurements.formula.setMenu(commands.menus["QTc formula"])
+
+    def _keep_commands_true(self) -> None:
+        desk, panels = self.desk, self.panels
+        desk.document.changed.connect(self._refresh_unless_moving)
+        of_views = (self.banner.changed, self.dispatch.changed, panels.currentChanged, panels.rhythm.trends.changed)
+        for changed in (*desk.changes(), *of_views):
+            changed.connect(self.commands.refresh)
+
+    def _link_views(self) -> None:
+        panels, summary = self.panels, self.summary
         summary.findings.screen_wanted.connect(panels.show_infarction)
-        recent = commands.menus["Recent"]
-        recent.aboutToShow.connect(partial(self.desk.recent.list_in, recent))
-        commands.menus["Annotations of the file"].aboutToShow.connect(self.popups.list_annotators)
         for view in (self.paper, panels.scale_space.view, panels.averaged.all_leads):
             view.menu_wanted.connect(self.popups.show_context)
         for typed_in in (self.opinion, summary.patient):
             typed_in.left.connect(self.workspace.sheet.setFocus)
-        self.desk.document.opened.connect(self._name)
-        self.desk.display.themed.connect(self._dress)
-
-    def _keep_commands_true(self) -> None:
-        desk, panels = self.desk, self.panels
-        desk.document.changed.connect(self._follow_document)
-        of_views = (self.banner.changed, self.dispatch.changed, panels.currentChanged, panels.rhythm.trends.changed)
-        for changed in (*desk.changes(), *of_views):
-            changed.connect(self.commands.refresh)
 
     def _route_messages(self) -> None:
         desk, banner = self.desk, self.banner
@@ -148,20 +138,26 @@ class MainWindow(QMainWindow):
         for pointed in (self.paper.pointed, self.disclosure.pointed):
             pointed.connect(self.status.show_reading)
 
-    def _follow_document(self) -> None:
+    def _follow_title_and_theme(self) -> None:
+        self.desk.document.opened.connect(self._show_title)
+        self.desk.display.themed.connect(self._apply_theme)
+        self._show_title()
+        self._apply_theme()
+
+    def _refresh_unless_moving(self) -> None:
         if not self.desk.document.is_still_moving:
             self.commands.refresh()
 
-    def _name(self) -> None:
+    def _show_title(self) -> None:
         source = self.desk.document.source
         # Qt takes `[*]` in a title for its own sign of change, unless it is doubled.
         self.setWindowTitle(f"{source.title.replace('[*]', '[*][*]')} – ecgstation" if source else "ecgstation")
 
-    def _dress(self) -> None:
+    def _apply_theme(self) -> None:
         theme = self.desk.display.theme
         QApplication.setPalette(palette(theme))
         self.setStyleSheet(style_sheet(theme))
-        self.commands.dress(theme)
+        self.commands.colour_icons(theme)
 
 
 def _dropped_path(dropped: QMimeData) -> Path | None:

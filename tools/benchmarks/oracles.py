@@ -124,7 +124,9 @@ def _check_side_panel(window: MainWindow, fresh: Review) -> None:
     require(listed[0] == listed[1], f"stale findings: {listed}")
     conclusion = window.opinion.conclusion.toPlainText()
     require(conclusion.strip() == fresh.notes.conclusion.strip(), "a stale conclusion")
-    require(patient_in_words(fresh.notes.patient) in window.summary.patient.words.text(), "stale details of the patient")
+    require(
+        patient_in_words(fresh.notes.patient) in window.summary.patient.words.text(), "stale details of the patient"
+    )
 
 
 def _check_views(window: MainWindow, fresh: Review) -> None:

@@ -5,8 +5,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.findings.rows import FindingRow
-from ecgstation.gui.prescribing.chips import text_button
-from ecgstation.gui.widgets import label, row, say
+from ecgstation.gui.widgets import label, restyle, row, say, text_button
 from ecgstation.gui.wording import plain_tip
 from ecgstation.review.finding_text import NONE_STATED, screen_limits, screen_verdict, withheld_lines
 from ecgstation.review.findings import Findings
@@ -29,7 +28,7 @@ class FindingList(QWidget):
         self.accept_all.setToolTip("Accept all that are not rejected (Alt+Shift+Y). Signing does so too.")
         self.empty = label(style="reason", wrap=True)
         self.screen_line = text_button("", "line", self.screen_wanted.emit)
-        self.screen_cautions = label(style="warning", wrap=True)
+        self.screen_cautions = label(style="doubt", wrap=True)
         self.fold = text_button("", "line", self.toggle_withheld)
         self.fold.setToolTip("What could be neither found nor ruled out, and why (Alt+W)")
         self.withheld, self.notes = label(style="small", wrap=True), label(style="small", wrap=True)
@@ -44,6 +43,8 @@ class FindingList(QWidget):
         for button in (self.accept_all, self.screen_line, self.fold):
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             button.setMinimumWidth(1)
+        for button in (self.screen_line, self.fold):
+            restyle(button, flush=True)
         self.setAccessibleName("Findings")
         for changed in (desk.reading.changed, desk.keeper.changed):
             changed.connect(self._follow)
@@ -68,6 +69,9 @@ class FindingList(QWidget):
         self.accept_all.setVisible(can_edit and waiting > 0)
         say(self.notes, "\n".join(f"{note}." for note in findings.notes))
         self._tell_of_withheld(findings)
+        self._tell_of_screen(findings)
+
+    def _tell_of_screen(self, findings: Findings) -> None:
         screen = findings.screen
         verdict = "not done" if isinstance(screen, str) else "▲ POSITIVE" if screen.positive else "negative"
         self.screen_line.setText(f"Infarction screen: {verdict} (F11)")
@@ -76,8 +80,7 @@ class FindingList(QWidget):
         tip = [f"Infarction screen {screen_verdict(screen)}.", *screen_limits(screen), "Click for its panel."]
         self.screen_line.setToolTip(plain_tip("\n".join(tip)))
         positive = not isinstance(screen, str) and screen.positive
-        self.screen_line.setProperty("positive", positive)
-        self.screen_line.style().polish(self.screen_line)
+        restyle(self.screen_line, positive=positive)
         self._place_screen(first=positive and not any(each.urgent for each in findings.listed))
 
     def _place_screen(self, *, first: bool) -> None:

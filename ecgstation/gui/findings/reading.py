@@ -24,10 +24,10 @@ class Reading(QObject):
         self._document, self._editor = document, editor
         self.findings: Findings | None = None
         self._key: Key | None = None
+        self._is_behind = False
         document.staged.connect(self._start_over)
         document.edited.connect(self._follow)
         editor.completed.connect(self._catch_up)
-        self._is_behind = False
 
     @property
     def listed(self) -> tuple[Listed, ...]:

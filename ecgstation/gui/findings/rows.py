@@ -4,11 +4,10 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from ecgstation.gui.findings.reading import Reading
-from ecgstation.gui.prescribing.chips import text_button
-from ecgstation.gui.widgets import ElidedLabel, label, say
+from ecgstation.gui.widgets import ElidedLabel, label, restyle, say, text_button
 from ecgstation.gui.wording import plain_tip
 from ecgstation.review.findings import Listed, Status
 
@@ -68,8 +67,8 @@ class FindingRow(QFrame):
         advice = " Click to see it on the paper (key ])." * bool(finding.statement)
         self.setToolTip(plain_tip(f"{finding.evidence}.\n{status.capitalize()}.{advice}"))
         tone = "rejected" if is_rejected else "urgent" if is_urgent else "unreadable" * (finding.code == "UNREADABLE")
-        _dress(self, tone=tone, chosen=is_chosen)
-        _dress(self.name, tone=tone)
+        restyle(self, tone=tone, chosen=is_chosen)
+        restyle(self.name, tone=tone)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
@@ -80,10 +79,3 @@ class FindingRow(QFrame):
         # Qt has flipped it, and only the review may say whether it is to be.
         button.toggle()
         self._reading.toggle(self.finding, verdict)
-
-
-def _dress(widget: QWidget, **properties: object) -> None:
-    if any(widget.property(name) != value for name, value in properties.items()):
-        for name, value in properties.items():
-            widget.setProperty(name, value)
-        widget.style().polish(widget)

@@ -63,6 +63,11 @@ class Events:
             name = name.replace(word, letter).replace(word.capitalize(), letter)
         return self.code if self.code in ("VT", "SVT") else name
 
+    @property
+    def worst_figure(self) -> str:
+        """Of the first column, in words."""
+        return self.figures[0].text(self.ordered(1)[0])
+
     def between(self, start: float, stop: float) -> range:
         """Events of one kind never overlap, so their ends are in order too."""
         return range(int(self.end.searchsorted(int(start))), int(self.start.searchsorted(int(stop), "right")))

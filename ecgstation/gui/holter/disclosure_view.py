@@ -172,8 +172,8 @@ class DisclosureView(QWidget):
             sequence = digest.sequence
             samples = [round(time_s * sequence.fs) for time_s in (start_s, start_s + self._model.line_s)]
             beats = slice(*sequence.beats.searchsorted(samples).tolist())
-            # A mean over a part of the line would pass for the whole line's.
-            if np.nansum(rr_ms := sequence.clean_rr_ms[beats]) > 500 * self._model.line_s:
+            # A mean over a small part of the line would pass for the whole line's.
+            if np.nansum(rr_ms := sequence.clean_rr_ms[beats]) / 1000 > self._model.line_s / 2:
                 level.moveRight(self.width() - 6)
                 write(painter, level, RIGHT, f"{60_000 / np.nanmean(rr_ms):.0f}", theme.muted)
             self._paint_rhythm(painter, line, digest, samples, beats)

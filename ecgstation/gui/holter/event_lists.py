@@ -48,9 +48,7 @@ class KindsModel(_Table):
             return None
         kind = self.stepper.kinds[index.row()]
         if role == Role.DisplayRole:
-            count = (
-                kind.figures[0].text(kind.ordered(1)[0]).removesuffix("/min") if kind.is_extreme else f"{len(kind):,}"
-            )
+            count = kind.worst_figure.removesuffix("/min") if kind.is_extreme else f"{len(kind):,}"
             return count if index.column() else kind.short_name
         if role in (Role.ToolTipRole, Role.AccessibleDescriptionRole):
             return f"{kind.name}: the {len(kind)} most extreme" if kind.is_extreme else kind.name

@@ -75,12 +75,12 @@ def summary_of(digest: Digest) -> dict[str, str]:
             lines["VF or flutter"] = duration(time_s)
         for code in ("VT", "SVT"):
             if runs := digest.kinds.get(code):
-                lines[f"{code}: {len(runs):,}"] = _longest(runs)
+                lines[code] = _count_and_longest(runs)
         for code, name in (("AF", "AF"), ("AFL", "Atrial flutter")):
             if (time_s := whole.seconds.get(code, 0.0)) or code == "AF":
                 lines[name] = _burden(duration(time_s), whole.share_of_time(code))
     if pauses := digest.kinds.get("PAUSE"):
-        lines[f"Pauses: {len(pauses):,}"] = _longest(pauses)
+        lines["Pauses"] = _count_and_longest(pauses)
     else:
         lines["Longest RR"] = f"{whole.longest_rr_ms.value / 1000:.2f} s" if whole.longest_rr_ms else NOT_MEASURED
     whole_s = sequence.n_samples / sequence.fs
@@ -89,8 +89,8 @@ def summary_of(digest: Digest) -> dict[str, str]:
     return lines
 
 
-def _longest(kind: Events) -> str:
-    return f"longest {kind.figures[0].text(kind.ordered(1)[0])}"
+def _count_and_longest(kind: Events) -> str:
+    return f"{len(kind):,} ({'longest ' * (len(kind) > 1)}{kind.worst_figure})"
 
 
 def _burden(amount: str, share: float | None) -> str:

@@ -90,14 +90,7 @@ class TrendFigure:
         time_s, fs = self.time_at(point.x()), self.digest.sequence.fs
         lane = next((name for name, box in self.boxes.items() if point.y() <= box.bottom() + GAP_PX / 2), "")
         if lane == "interval" and (trend := self.interval):
-            index = int(np.abs(trend.times_s - time_s).argmin())
-            value = signed(trend.values[index], "+.2f" if trend.unit == "mV" else ".0f")
-            said = "not measured" if np.isnan(trend.values[index]) else f"{value} {trend.unit}"
-            when = self.clock.at(float(trend.times_s[index]))
-            return Spot(
-                float(trend.times_s[index]),
-                f"{when}   {trend.name} {said}{', doubtful' * trend.doubtful[index].item()}",
-            )
+            return self._minute_at(time_s, trend)
         reach = REACH_PX * self._s_per_px * fs
         near = bands_between(self.digest, time_s * fs - reach, time_s * fs + reach) if lane == "episodes" else []
         for kind, event in (band for codes in (BRIEF, LASTING) for band in near if band.kind.code in codes):
@@ -142,6 +135,13 @@ class TrendFigure:
     def _rate_axes(self) -> Axes:
         values = self._by_beat[1] if self._is_by_beat else np.append(self._bins.slowest_bpm, self._bins.fastest_bpm)
         return Axes(self.boxes["rate"], self.span_s, _range(values, self._rate_unit))
+
+    def _minute_at(self, time_s: float, trend: IntervalTrend) -> Spot:
+        index = int(np.abs(trend.times_s - time_s).argmin())
+        at_s, value = float(trend.times_s[index]), trend.values[index]
+        figure = signed(value, "+.2f" if trend.unit == "mV" else ".0f")
+        said = "not measured" if np.isnan(value) else f"{figure} {trend.unit}"
+        return Spot(at_s, f"{self.clock.at(at_s)}   {trend.name} {said}{', doubtful' if trend.doubtful[index] else ''}")
 
     def _beat_at(self, time_s: float) -> Spot:
         sequence = self.digest.sequence

@@ -14,11 +14,9 @@ from ecgstation.gui.display import QTC_FORMULAS
 from ecgstation.gui.later import comparing
 from ecgstation.gui.panels.plot import LEFT, Axes, draw_time_axis, draw_voltage_axis, ticks, voltage_range, write
 from ecgstation.gui.paper.layout import lead_order
-from ecgstation.gui.patient import in_words
-from ecgstation.gui.prescribing.chips import text_button
 from ecgstation.gui.theme import tint
-from ecgstation.gui.widgets import ElidedLabel, label, say
-from ecgstation.gui.wording import explain, moment, plain_tip
+from ecgstation.gui.widgets import ElidedLabel, label, say, text_button
+from ecgstation.gui.wording import explain, moment, patient_in_words, plain_tip
 from ecgstation.gui.worker import Lane
 from ecgstation.wording import NOT_MEASURED, signed
 
@@ -215,4 +213,6 @@ def _about(comparison: "Comparison") -> str:
     recording = comparison.earlier_recording
     status = {"new": "not reviewed", "edited": "with its corrections"}.get(comparison.earlier_status, "signed")
     when = moment(recording.started) if recording.started else ""
-    return "Earlier: " + " · ".join(filter(None, (recording.name, when, in_words(comparison.earlier_patient), status)))
+    return "Earlier: " + " · ".join(
+        filter(None, (recording.name, when, patient_in_words(comparison.earlier_patient), status))
+    )

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from ecgstation.gui.widgets import label
+from ecgstation.gui.widgets import label, text_button
 from ecgstation.gui.wording import plain_tip
 
 GAP_PX = 4
@@ -21,15 +21,6 @@ class Chip:
     style: str = "chip"
     """An `offer` is clicked to accept it. A `chip` or an `unchecked` one has a cross that removes it."""
     tip: str = ""
-
-
-def text_button(text: str, style: str, run: Callable[[], object]) -> QToolButton:
-    button = QToolButton()
-    button.setText(text.replace("&", "&&"))
-    button.setObjectName(style)
-    button.setCursor(Qt.CursorShape.PointingHandCursor)
-    button.clicked.connect(lambda: run())
-    return button
 
 
 class Chips(QWidget):

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 from ecgstation.gui.banner import Banner
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.prescribing.case_store import CaseStore
-from ecgstation.gui.prescribing.chips import Chips, text_button
+from ecgstation.gui.prescribing.chips import Chips
 from ecgstation.gui.prescribing.consultation import Consultation
 from ecgstation.gui.prescribing.ecg_link import EcgLink
 from ecgstation.gui.prescribing.files import Files
@@ -32,7 +32,7 @@ from ecgstation.gui.prescribing.results import Results
 from ecgstation.gui.prescribing.search_box import SearchBox
 from ecgstation.gui.prescribing.style import dialog_style
 from ecgstation.gui.prescribing.why import Why
-from ecgstation.gui.widgets import ElidedLabel, column, label, row
+from ecgstation.gui.widgets import ElidedLabel, column, label, row, text_button
 from ecgstation.gui.wording import plain_tip
 from ecgstation.prescribing.case import parse_case
 from ecgstation.prescribing.notices import unconfirmed_findings

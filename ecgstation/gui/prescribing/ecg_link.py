@@ -9,9 +9,8 @@ from ecgstation.findings import FINDING_NAMES
 from ecgstation.gui.document import Document, Stage
 from ecgstation.gui.jobs import Source
 from ecgstation.gui.later import prescribed
-from ecgstation.gui.prescribing.chips import text_button
 from ecgstation.gui.prescribing.form import ECG_TITLES, Form
-from ecgstation.gui.widgets import label, row, say
+from ecgstation.gui.widgets import label, row, say, text_button
 from ecgstation.prescribing.search import Match
 from ecgstation.recording import Patient
 from ecgstation.review.findings import Status

@@ -30,7 +30,7 @@ def test_a_long_recording_opens_on_its_events_and_a_short_one_does_not(holter, f
     assert panels.rhythm.isVisible()
     kinds = [["Pause", "2"], ["Atrial fibrillation", "1"], ["Slow V run", "2"], ["Single V beat", "2"]]
     assert cells(panels.rhythm.lists.kinds)[:4] == kinds
-    assert (summary(holter)["V beats"], summary(holter)["Pauses: 2"]) == ("10 (2.8 %)", "longest 4.00 s")
+    assert (summary(holter)["V beats"], summary(holter)["Pauses"]) == ("10 (2.8 %)", "2 (longest 4.00 s)")
     holter.open(folder / "b.hea")
     assert panels.scale_space.isVisible()
     assert not holter.window.summary.rhythm.isVisible()
@@ -137,7 +137,7 @@ def test_the_summary_gives_the_longest_tachycardia(open_night, night):
     beats = night[1].beats.copy()
     beats[151:155] = beats[150] + 50 * np.arange(1, 5)
     said = summary(open_night(beats=beats, rr_ms=rr_ms))
-    assert said["VT: 1"] == "longest 5 beats"
+    assert said["VT"] == "1 (5 beats)"
     assert said["AF"].startswith("40")
 
 
