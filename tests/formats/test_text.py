@@ -66,6 +66,7 @@ SAVED = {
     "minus sign": CLEAN.replace("-", "−"),
     "full-width forms": CLEAN.replace("(", "\uff08").replace(")", "\uff09").replace("7", "\uff17"),
     "negatives in brackets": re.sub(r"-([\d.]+)", r"(\1)", CLEAN),
+    "row with one unit": CLEAN.replace("\n", "\ns,,\n", 1),
     "row of dashes": CLEAN.replace("\n", "\n-,-,-\n", 1),
     "totals below clock times": stamped("time", lambda n: clock(n / 250)) + "Total,96.8,89.1",
     "sample interval": rows("'sample interval','ii','v1'\n'0.004 sec','mV','mV'", lambda n, a, b: f"{n},{a},{b}"),
@@ -101,6 +102,7 @@ SAVED = {
     "a lead in each row": rows("time,lead,value (mV)", lambda n, a, b: f"{n / 250},II,{a}\n{n / 250},V1,{b}"),
     "one lead after the other": rows("lead,time,mV", lambda n, a, b: f"ii,{n / 250},{a}")
     + rows("", lambda n, a, b: f"v1,{n / 250},{b}"),
+    "times with their unit": stamped("Time", lambda n: f"{n / 250:g} sec"),
     "coarse stamps": stamped("time", lambda n: f"{n / 250:.2f}"),
 }
 
@@ -161,6 +163,39 @@ def test_apple_watch_is_read_by_its_structure(saved, encoding):
     assert (recording.leads, recording.fs, recording.patient.name) == (["I"], 512.5, "Иван Петров")
     assert recording.device.statements == ("Синусовый ритм",)
     np.testing.assert_allclose(recording.samples(), MV[:1])
+
+
+@pytest.mark.parametrize("separator", [";", "\t", ", ", '","'])
+def test_an_apple_export_that_a_spreadsheet_parted_at_its_decimal_commas(saved, separator):
+    recording = read(saved(re.sub(r"(?<=\d),(?=\d)", separator, APPLE.replace("Watch6,1", "Apple Watch"))))
+    assert (recording.leads, recording.fs) == (["I"], 512.5)
+    np.testing.assert_allclose(recording.samples(), MV[:1])
+
+
+@pytest.mark.parametrize("title", ["Sampling rate: 1 000 Hz", "1'000 Hz", "fs = 1,000", "Sample rate: 1 kHz"])
+def test_a_rate_in_thousands(saved, title):
+    assert read(saved(SINGLE.replace("Sampling rate: 250 Hz", title))).fs == 1000
+
+
+@pytest.mark.parametrize("cell", ["#VALUE!", "start"])
+def test_a_bad_first_time_does_not_make_its_row_the_header(saved, cell):
+    recording = read(saved(CLEAN.replace("\n0.000,", f"\n{cell},")))
+    assert (recording.leads, recording.fs) == (["II", "V1"], 250)
+    np.testing.assert_allclose(recording.samples(), MV[:, 1:])
+
+
+@pytest.mark.parametrize(
+    ("date", "day"), [("01.03.2024", 1), ("31/03/2024", 31), ("3/31/2024", 31), ("03/03/2024", 3), ("01/03/2024", None)]
+)
+def test_a_date_is_taken_only_if_it_has_one_reading(saved, date, day):
+    recording = read(saved(stamped("time", lambda n: f"{date} 14:05:{n / 250:06.3f}")))
+    assert recording.started == (day and datetime(2024, 3, day, 14, 5))
+
+
+def test_rows_with_the_newest_first_start_at_the_oldest(saved):
+    header, *lines = SAVED["ISO dates"].splitlines()
+    assert_clean(recording := read(saved("\n".join([header, *reversed(lines)]))))
+    assert recording.started == datetime(2024, 3, 1, 23, 59, 59)
 
 
 def test_a_row_that_gives_the_unit_does_not_name_the_lead(saved):

@@ -19,13 +19,16 @@ MOST_BYTES = 16 << 20
 """An export of 30 seconds is 120 kB."""
 _MOST_FIELDS = 30
 _RATE = re.compile(r"\D*?(\d{3}(?:[.,]\d+)?)\D*")
+_PARTED_NUMBER = re.compile(r'(-?\d+)"?[,;\t] ?"?(\d+(?: \D+)?)')
 _MODEL = re.compile(r"(?i)watch ?\d+[,;]\d+|apple watch")
 _RECORDED = re.compile(r"\d\d:\d\d:\d\d [+-]\d{4}")
 _OTHER_LEAD = re.compile(r"(?<![A-Za-z])(?:I{2,3}|aV[RLF]|V\d)$")
 
 
 def _value(line: str) -> str:
-    return bare(line.strip(",;\t "))
+    """A spreadsheet that opened the export may have parted a number at its decimal comma."""
+    value = bare(line.strip(",;\t "))
+    return f"{parted[1]},{parted[2]}" if (parted := _PARTED_NUMBER.fullmatch(value)) else value
 
 
 def _fields(lines: Sequence[str]) -> tuple[list[str], int] | None:

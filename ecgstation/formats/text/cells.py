@@ -20,7 +20,8 @@ _MISSING = frozenset(
     {"", "-", "--", ".", "?", "na", "n/a", "#n/a", "#nv", "nan", "-nan", "null", "none", "inf", "-inf"}
 )
 CLOCK = re.compile(r"(?<![\d:])(?:(\d{1,3}):)?(\d{1,4}):(\d\d?)(?:[.,:](\d{1,9}))?(?: ?([AaPp])[Mm])?")
-ISO_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)")
+_YEAR_LAST = re.compile(r"(?<!\d)(\d\d?)([-/.])(\d\d?)\2(\d{4})(?!\d)")
 _AROUND_A_CLOCK = re.compile(r"\d+ days?,? |[\d\s\[\]/.:+TZ-]*(?:[A-Z]{3,4}|[A-Za-z]{3}[\d\s/.-]+)?")
 
 
@@ -89,11 +90,21 @@ def notation_of(cells: Iterable[str]) -> Notation | None:
 
 
 def moment(text: str) -> datetime | None:
-    """The local time in `text`, if the year comes first, as day and month cannot be told apart otherwise."""
-    if not (date := ISO_DATE.search(text)) or not (clock := CLOCK.search(text, date.end())) or not clock[1]:
+    """The local time in `text`, if its day and month can be told apart."""
+    date = _YEAR_FIRST.search(text) or _YEAR_LAST.search(text)
+    if not date or not (clock := CLOCK.search(text, date.end())) or not clock[1]:
         return None
+    if date.re is _YEAR_FIRST:
+        year, month, day = map(int, date.groups())
+    else:
+        year, month, day = int(date[4]), int(date[3]), int(date[1])
+        # With points the day comes first everywhere. With other marks it depends on the country.
+        if date[2] != "." and day != month:
+            if max(day, month) <= 12:
+                return None
+            month, day = sorted((month, day))
     hour = int(clock[1]) % 12 + 12 * (clock[5] in "Pp") if clock[5] else int(clock[1])
     try:
-        return datetime(int(date[1]), int(date[2]), int(date[3]), hour, int(clock[2]), int(clock[3]))
+        return datetime(year, month, day, hour, int(clock[2]), int(clock[3]))
     except ValueError:
         return None

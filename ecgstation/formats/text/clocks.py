@@ -1,4 +1,4 @@
-"""A column of clock times, in seconds."""
+"""A column of clock times, or of times that carry their unit, in seconds."""
 
 import math
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ecgstation.arrays import Floats
-from ecgstation.formats.text.cells import CLOCK
+from ecgstation.formats.text.cells import CLOCK, bare
+from ecgstation.formats.text.headings import duration_s
 
 _HALF_DAY_S = 43_200
 
@@ -46,7 +47,7 @@ def _aligned(texts: list[str], model: str) -> Floats:
 
 def _seconds(text: str) -> float:
     if not (found := CLOCK.search(text)):
-        return math.nan
+        return math.nan if (seconds := duration_s(bare(text))) is None else seconds
     hours = int(found[1] or 0) % 12 + 12 * (found[5] in "Pp") if found[5] else int(found[1] or 0)
     return hours * 3600 + int(found[2]) * 60 + float(f"{found[3]}.{found[4] or 0}")
 

@@ -1,6 +1,8 @@
 """Any table of samples, Polar's and BioSPPy's among them: which columns are time, an index, ECG, or something else."""
 
+import math
 import re
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -90,7 +92,7 @@ def sheet_of(layout: Layout, table: Table) -> Sheet:
     for place in clocks:
         table.columns[place] = past_midnight(table.columns[place])
     # A sensor's own count of time is steadier than the clock of the phone that logged it.
-    _time(sheet, table, headings, [*times, *clocks, *counters])
+    newest_first = _time(sheet, table, headings, [*times, *clocks, *counters])
     if reports and sheet.fs and abs((per_report := len(table.columns[0]) / reports) / sheet.fs - 1) > 0.1:
         sheet.why_no_rate = (
             f"its time stamps give {sheet.fs:g} Hz, but it has {per_report:.0f} samples to each heart rate, which a "
@@ -108,10 +110,20 @@ def sheet_of(layout: Layout, table: Table) -> Sheet:
         sheet.columns.append(Column(label, heading.unit or (unit if is_ecg else ""), values, is_ecg, unsure))
     firsts = [cells[0] for cells in layout.columns if is_clock(cells[0])]
     titles = [line for line in layout.titles if re.search(r"(?i)start|recorded|^\W*date\W*\d", line)]
-    sheet.started = next(filter(None, map(moment, [*firsts, *titles])), sheet.started)
+    of_first_row = next(filter(None, map(moment, firsts)), None)
+    if of_first_row and newest_first:
+        of_first_row = _earliest(of_first_row, table.columns[table.kinds.index(CLOCKS)]) if clocks else None
+    sheet.started = of_first_row or next(filter(None, map(moment, titles)), sheet.started)
     if any(heading.name.lower() == "sensor timestamp" for heading in headings):
         sheet.device = Device("Polar")
     return sheet
+
+
+def _earliest(latest: datetime, seconds: Floats) -> datetime | None:
+    """From the whole second of the last of these clock times."""
+    with suppress(OverflowError, ValueError):
+        return latest - timedelta(seconds=math.floor(seconds[-1]) - math.floor(seconds[0]))
+    return None
 
 
 def _described(layout: Layout) -> tuple[list[Heading], str]:
@@ -177,8 +189,8 @@ def _advances(values: Floats) -> bool:
     return bool((steps > 0).sum() > max(2, 50 * (steps < 0).sum()))
 
 
-def _time(sheet: Sheet, table: Table, headings: list[Heading], places: list[int]) -> None:
-    """Gives the sheet the rate and gaps of the first of these columns that tells them."""
+def _time(sheet: Sheet, table: Table, headings: list[Heading], places: list[int]) -> bool:
+    """Gives the sheet the rate and gaps of the first of these columns that tells them. True if it reversed the rows."""
     fallback = None
     for place in places:
         stamps = table.columns[place]
@@ -217,6 +229,8 @@ def _time(sheet: Sheet, table: Table, headings: list[Heading], places: list[int]
             sheet.warnings.append(f"Its time stamps or row numbers jump, and each jump is a gap ({lost:,} in all)")
         if timing.resets:
             sheet.warnings.append(f"Its time runs backwards, and a gap marks each place ({timing.resets:,} in all)")
+        return not isinstance(order, slice) and bool(order[0] > order[-1])
+    return False
 
 
 def _seconds_per_unit(heading: Heading, timing: Timing, first: float) -> float | None:

@@ -24,6 +24,7 @@ _VOLTAGES = {
     "V": r"v|volts?",
     COUNTS: r"adu|adc|counts|lsb|raw|a\.u\.",
 }
+_DURATION = re.compile(r"(-?\d{1,15}(?:[.,]\d{1,20})?(?:[eE][-+]?\d\d?)?) ?([^\W\d]+)")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{<]([^()\[\]]*)[)\]}>](.*)")
 _SUFFIXED = re.compile(r"(.*?)(?:\s+in\s+|[\s_/,.-]+)([^\s_/,.-]+)")
 _TIME = re.compile(
@@ -42,14 +43,16 @@ _LEAD_WORD = re.compile(
 )
 _ECG_WORD = re.compile(r"экг|екг|心电图?|心電[図圖]?|심전도", re.IGNORECASE)
 _NUMBERED_LIMB_LEAD = re.compile(r"(?:d|l|lead)?[ _]?([123])", re.IGNORECASE)
-_FIGURE = r"(\d{1,7}(?:[.,]\d{1,15})?)"
+_FIGURE = r"((?:[1-4][ '’]\d{3}(?!\d)|\d{1,7})(?:[.,]\d{1,15})?)"
 _BETWEEN = r"[\s:=,;\"'()\[\]_]*"
 _RATE = re.compile(
     r"(?:sampl\w*[ _.-]?(?:rate|freq\w*)|sampled at|(?<![a-z])(?:fs|srate|sfreq)|abtast\w+|chantillonnage|muestreo"
     rf"|^\W*(?:rate|frequency)){_BETWEEN}(?:in )?(k?hz)?{_BETWEEN}{_FIGURE}\s*(khz)?",
     re.IGNORECASE,
 )
-_BARE_RATE = re.compile(rf"(?<![\d.-]){_FIGURE}[ _]?(k)?(?:hz|hertz|sps|samples?(?:/| per )s|гц)", re.IGNORECASE)
+_BARE_RATE = re.compile(
+    rf"(?<![\d.-])(?<!\d[,;\t]){_FIGURE}[ _]?(k)?(?:hz|hertz|sps|samples?(?:/| per )s|гц)", re.IGNORECASE
+)
 _FILTER = re.compile(r"filt|pass|notch|band|cut|mains|\b[lh]pf?\b|\d ?(?:-|to) ?[\d.]+ ?hz", re.IGNORECASE)
 _PERIOD = re.compile(
     rf"(?:sampl\w*[ _]?(?:interval|period)|^\W*interval){_BETWEEN}([a-zµμ]*){_BETWEEN}{_FIGURE}\s*(\w*)", re.IGNORECASE
@@ -84,6 +87,12 @@ class Heading(NamedTuple):
 
 def seconds_per(unit: str) -> float | None:
     return next((scale for scale, words in _SECONDS.items() if re.fullmatch(words, unit.casefold())), None)
+
+
+def duration_s(cell: str) -> float | None:
+    """Of a time that carries its unit, as MATLAB writes them: `0.004 sec`."""
+    found = _DURATION.fullmatch(cell)
+    return float(found[1].replace(",", ".")) * scale if found and (scale := seconds_per(found[2])) else None
 
 
 def voltage(word: str) -> str | None:
@@ -132,7 +141,7 @@ def rate_in(lines: Sequence[str]) -> float | None:
         if found := _RATE.search(line):
             return _hertz(found[2], kilo="k" in f"{found[1]}{found[3]}".lower())
         if found := _PERIOD.search(line):
-            period_s = float(found[2].replace(",", ".")) * (seconds_per(found[3]) or seconds_per(found[1]) or 0)
+            period_s = _number(found[2]) * (seconds_per(found[3]) or seconds_per(found[1]) or 0)
             if period_s:
                 return round(1 / period_s, 3)
     unfiltered = (line for line in lines if not _FILTER.search(line))
@@ -143,7 +152,11 @@ def rate_in(lines: Sequence[str]) -> float | None:
 
 def _hertz(figure: str, *, kilo: bool) -> float:
     # No ECG is sampled at 1.000 Hz, so that is a thousand.
-    return float(figure.replace(",", ".")) * (1000 if kilo or re.fullmatch(r"\d[.,]\d{3}", figure) else 1)
+    return _number(figure) * (1000 if kilo or re.fullmatch(r"\d[.,]\d{3}", figure) else 1)
+
+
+def _number(figure: str) -> float:
+    return float(re.sub("[ '’]", "", figure).replace(",", "."))
 
 
 def unit_in(lines: Sequence[str]) -> str | None:

@@ -61,11 +61,14 @@ def _kinds(cells: Sequence[str]) -> set[int]:
     return {place for place, cell in enumerate(cells) if not (is_number(cell) or is_missing(cell) or is_clock(cell))}
 
 
-def _is_faulty_row(cells: Sequence[str], width: int) -> bool:
+def _is_faulty_row(cells: Sequence[str], above: Sequence[str], width: int) -> bool:
     """Of a line just above the first sound row, which would otherwise pass for its header."""
     if len(cells) < max(1, width):
         return False
     has_value = is_number(cells[0]) or is_clock(cells[0]) or any(cell.lower() in ("nan", "na") for cell in cells)
+    # Where the first cell is the faulty one, only the header above tells the row from a title such as `Patient,1234`.
+    is_below_header = len(_kinds(above)) == len(cells) and heading_of(above[0]).is_time
+    has_value |= is_below_header and all(map(is_number, cells[1:]))
     return has_value and len(_kinds(cells)) <= min(1, len(cells) - 1)
 
 
@@ -93,7 +96,10 @@ def layout_of(lines: Sequence[str], most_rows: int = 4000) -> Layout | None:
     first = next((at for at, line in uncommented[:_MOST_TITLE_LINES] if begins(line)), None)
     if first is None:
         return None
-    while first and _is_faulty_row(split(lines[first - 1], delimiter), least):
+    while first:
+        cells, before = (split(lines[at], delimiter) if at >= 0 else [] for at in (first - 1, first - 2))
+        if not _is_faulty_row(cells, before, least):
+            break
         first -= 1
     numbering = split(lines[first], delimiter)
     numbering = numbering[1:] if not numbering[0] else numbering

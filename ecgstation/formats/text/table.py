@@ -15,7 +15,7 @@ from ecgstation.arrays import Floats
 from ecgstation.formats.limits import MOST_CHANNELS_IN_A_FILE, MOST_SAMPLES_IN_MEMORY
 from ecgstation.formats.text.cells import Notation, bare, is_clock, is_missing, is_number, notation_of, number, plain
 from ecgstation.formats.text.clocks import seconds_of
-from ecgstation.formats.text.headings import Heading
+from ecgstation.formats.text.headings import Heading, duration_s
 from ecgstation.formats.text.layout import SPACES, UNDIVIDED, Layout
 from ecgstation.recording import RecordingError
 
@@ -41,7 +41,8 @@ def kind_of(cells: tuple[str, ...]) -> str:
     filled = [cell for cell in cells[:: max(1, len(cells) // 50)] if not is_missing(cell)]
     if 2 * sum(map(is_number, filled)) >= len(filled):
         return NUMBERS
-    return CLOCKS if 2 * sum(map(is_clock, filled)) >= len(filled) else WORDS
+    times = sum(is_clock(cell) or duration_s(cell) is not None for cell in filled)
+    return CLOCKS if 2 * times >= len(filled) else WORDS
 
 
 def names_source(heading: Heading, cells: tuple[str, ...]) -> bool:
