@@ -13,7 +13,8 @@ STANDARD_LEADS = (*TWELVE_LEADS, "V7", "V8", "V9", "V3R", "V4R", "V5R", "V6R")
 DERIVED_LIMB_LEADS = {"III": (-1.0, 1.0), "aVR": (-0.5, -0.5), "aVL": (1.0, -0.5), "aVF": (-0.5, 1.0)}
 
 _STANDARD_NAMES = {name.upper(): name for name in STANDARD_LEADS} | {"DI": "I", "DII": "II", "DIII": "III"}
-_DECORATION = re.compile(r"^(?:(?:MDC|ECG|EKG|LEAD)[\s_:-]*)+", re.IGNORECASE)
+# In `ECG-II` and `ECG - II` the hyphen joins, but in `Lead -aVR` it is the sign of an inverted lead.
+_DECORATION = re.compile(r"^(?:(?:MDC|ECG|EKG|LEAD)-?(?:[\s_:]|-(?![A-Z]))*)+", re.IGNORECASE)
 
 
 def standard_name(label: str) -> str:

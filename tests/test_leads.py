@@ -14,6 +14,8 @@ from ecgstation.leads import standard_name, unique_names
         ("Lead III", "III"),
         ("ECG aVF", "aVF"),
         ("MDC_ECG_LEAD_V6", "V6"),
+        ("ECG-II", "II"),
+        ("ECG - II", "II"),
         ("DII", "II"),
         ("v4r", "V4R"),
     ],
@@ -22,7 +24,7 @@ def test_a_label_that_means_a_standard_lead_gets_its_name(label, name):
     assert standard_name(label) == name
 
 
-@pytest.mark.parametrize("label", ["MLII", "MCL1", "CM5", "ECG", "ECG 1", "ECG2", "V", "-aVR"])
+@pytest.mark.parametrize("label", ["MLII", "MCL1", "CM5", "ECG", "ECG 1", "ECG2", "V", "-aVR", "Lead -aVR", "ECG_-aVR"])
 def test_any_other_label_is_kept(label):
     assert standard_name(label) == label
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from ecgstation.engine.analysis import Analysis
 from ecgstation.engine.measurements import Row
 from ecgstation.export.plain_text import plain
-from ecgstation.formats.wfdb_header import SIMULATED_COMMENT
+from ecgstation.formats.provenance import SIMULATED_COMMENT, UNCALIBRATED_COMMENT
 from ecgstation.leads import TWELVE_LEADS, unique_names
 from ecgstation.recording import Patient, Recording
 from ecgstation.review.corrections import Corrections
@@ -53,8 +53,9 @@ class Content:
 
     def cautions(self) -> list[str]:
         """What whoever reads the file must know before relying on it."""
-        lines = [self.standing, *(f"Warning: {warning}" for warning in self.recording.warnings)]
-        return [SIMULATED_COMMENT, *lines] if self.recording.simulated else lines
+        recording = self.recording
+        origin = [SIMULATED_COMMENT] * recording.simulated + [UNCALIBRATED_COMMENT] * bool(recording.voltage_doubt)
+        return [*origin, self.standing, *(f"Warning: {warning}" for warning in recording.warnings)]
 
     def remarks(self) -> list[str]:
         """For formats that have no field of their own for these."""

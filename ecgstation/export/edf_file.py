@@ -20,7 +20,7 @@ from ecgstation.export.content import Content
 from ecgstation.export.placing import ExportError, one_file
 from ecgstation.export.rhythms import paced_beats
 from ecgstation.export.survey import Survey, survey
-from ecgstation.formats.edf.own_notes import EQUIPMENT
+from ecgstation.formats.edf.own_notes import EQUIPMENT, signal_label
 from ecgstation.formats.stated import MONTHS
 from ecgstation.recording import Recording, stored_blocks
 
@@ -122,8 +122,7 @@ def _header(recording: Recording, records: _Records, limits: list[tuple[str, str
 def _labels(recording: Recording) -> list[str]:
     labels: list[str] = []
     for number, lead in enumerate(recording.stored_leads, start=1):
-        name = _ascii(lead) or str(number)
-        label = (name if name.upper().startswith("ECG") else f"ECG {name}")[:16].strip()
+        label = signal_label(_ascii(lead) or str(number))
         labels.append(f"{label[:12]} #{number}" if label in labels else label)
     return labels
 

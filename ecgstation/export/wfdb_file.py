@@ -15,9 +15,10 @@ from ecgstation.engine.rhythm.model import UNCLASSED
 from ecgstation.export.content import OWN_COMMENT, Content
 from ecgstation.export.placing import ExportError, all_or_none, files_of, require_free
 from ecgstation.export.rhythms import changes, paced_beats, wfdb_rhythms
+from ecgstation.formats.provenance import SIMULATED_COMMENT
 from ecgstation.formats.wfdb_annotations import NOISE, RHYTHM, encode_annotations, lead_annotators
-from ecgstation.formats.wfdb_header import SIMULATED_COMMENT, read_header
-from ecgstation.formats.wfdb_writer import write_signals
+from ecgstation.formats.wfdb_header import read_header
+from ecgstation.formats.wfdb_writer import header_comments, write_signals
 from ecgstation.recording import RecordingError
 
 _FILES_COMMENT = f"{OWN_COMMENT}exported as "
@@ -76,11 +77,7 @@ def _require_unshared(header: Path) -> None:
 
 
 def _comments(content: Content, name: str, extensions: list[str]) -> list[str]:
-    patient = content.recording.patient
-    comments = [SIMULATED_COMMENT] * content.recording.simulated
-    comments += [f"Age: {patient.age_years:g}"] if patient.age_years is not None else []
-    comments += [f"Sex: {patient.sex}"] if patient.sex else []
-    comments += patient.notes
+    comments = list(header_comments(content.recording))
     comments += [f"{_FILES_COMMENT}{name}: {line}" for line in textwrap.wrap(" ".join(extensions), _COMMENT_WIDTH // 2)]
     remarks = (remark for remark in content.remarks() if remark != SIMULATED_COMMENT)
     wrapped = (textwrap.wrap(remark, _COMMENT_WIDTH, subsequent_indent="... ") for remark in remarks)

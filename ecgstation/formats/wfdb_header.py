@@ -18,7 +18,6 @@ from ecgstation.formats.limits import MOST_CHANNELS_IN_A_FILE
 from ecgstation.recording import OLDEST_YEARS, Patient, RecordingError
 from ecgstation.text import decode_text
 
-SIMULATED_COMMENT = "Simulated by ecgstation. This is no patient's recording."
 GAP = "~"  # in place of a segment's or a signal file's name: nothing was recorded
 
 # WFDB's defaults for fields that a header leaves out.

@@ -10,10 +10,10 @@ from ecgstation.arrays import Floats
 from ecgstation.formats.channels import choose_channels, rate_warnings
 from ecgstation.formats.files import naming
 from ecgstation.formats.options import ReadOptions
+from ecgstation.formats.provenance import INHERITED_DOUBT, SIMULATED_COMMENT, UNCALIBRATED_COMMENT
 from ecgstation.formats.ranges import length_warnings
 from ecgstation.formats.wfdb_header import (
     GAP,
-    SIMULATED_COMMENT,
     Header,
     Signal,
     begins_as_header,
@@ -137,6 +137,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
     )
     if uncalibrated := timeline.uncalibrated:
         recording.voltage_doubt = VoltageDoubt(f"The header gives no gain for {', '.join(uncalibrated)}")
+    elif any(comment.endswith(UNCALIBRATED_COMMENT) for comment in header.comments):
+        recording.voltage_doubt = INHERITED_DOUBT
     return recording
 
 

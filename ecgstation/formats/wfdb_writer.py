@@ -11,8 +11,9 @@ import numpy as np
 
 from ecgstation.arrays import Floats, Ints
 from ecgstation.formats.files import replacing
+from ecgstation.formats.provenance import SIMULATED_COMMENT
 from ecgstation.formats.wfdb_annotations import encode_annotations
-from ecgstation.formats.wfdb_header import SIMULATED_COMMENT, read_header
+from ecgstation.formats.wfdb_header import read_header
 from ecgstation.recording import Recording, RecordingError, stored_blocks
 from ecgstation.text import one_line
 
@@ -44,7 +45,7 @@ def write_wfdb(recording: Recording, path: Path) -> Path:
     # The header is put in place last, and neither file is unless both could be written.
     with replacing(header) as header_file, replacing(header.with_suffix(".dat")) as file:
         lines = write_signals(recording, file, header.stem)
-        lines += [f"# {comment}" for comment in _description(recording)]
+        lines += [f"# {comment}" for comment in header_comments(recording)]
         header_file.write("".join(f"{one_line(line)}\n" for line in lines).encode())
         header_file.flush()
     return header
@@ -86,7 +87,8 @@ def _counts(mv: Floats, gains: Floats, bits: int) -> Ints:
     return np.asarray(np.nan_to_num(np.rint(mv * gains[:, None]), nan=-(1 << bits - 1)), dtype=f"<i{bits // 8}")
 
 
-def _description(recording: Recording) -> Iterator[str]:
+def header_comments(recording: Recording) -> Iterator[str]:
+    """As `wfdb_header.patient_in` reads them."""
     patient = recording.patient
     if recording.simulated:
         yield SIMULATED_COMMENT

@@ -22,6 +22,7 @@ from ecgstation.export.plain_text import text_cell
 from ecgstation.formats.wfdb_annotations import annotators_of, read_annotations
 from ecgstation.recording import Patient
 from ecgstation.review.review import Review
+from ecgstation.voltages import VoltageDoubt
 
 HALF_A_MICROVOLT = {"rtol": 0, "atol": 0.000501}
 HL7 = {"": "urn:hl7-org:v3"}
@@ -237,3 +238,20 @@ def test_counts_of_the_source_come_back_exactly(shared, review_of, tmp_path):
     source = ecgstation.read(shared / "data/ludb/1.hea")
     header, *_ = export(review_of(source), "wfdb", tmp_path / "x.hea")
     assert_array_equal(ecgstation.read(header).samples(), source.samples())
+
+
+@pytest.mark.parametrize("kind", ["wfdb", "edf", "aecg"])
+@pytest.mark.parametrize(("is_simulated", "doubt"), [(True, None), (False, VoltageDoubt("The header gives no gain"))])
+def test_an_export_is_read_back_as_simulated_or_uncalibrated(simulated, review_of, tmp_path, kind, is_simulated, doubt):
+    source = Recording.from_array(simulated.samples(0, 1000)[1], 500, "II", simulated=is_simulated)
+    source.voltage_doubt = doubt
+    path, *_ = export(review_of(source), kind, tmp_path / f"x{KINDS[kind].suffix}", anonymous=True)
+    copy = ecgstation.read(path)
+    assert (copy.simulated, bool(copy.voltage_doubt)) == (is_simulated, bool(doubt))
+
+
+@pytest.mark.parametrize("kind", ["wfdb", "edf", "aecg"])
+def test_an_inverted_avr_is_not_read_back_as_avr(simulated, review_of, tmp_path, kind):
+    source = Recording.from_array(-simulated.samples(0, 1000)[3], 500, "-aVR")
+    path, *_ = export(review_of(source), kind, tmp_path / f"x{KINDS[kind].suffix}")
+    assert ecgstation.read(path).leads == ["-aVR"]

@@ -1,4 +1,4 @@
-"""What our own export says in annotations because EDF has no field for it: gaps, padding and the patient's age."""
+"""What our own export says in annotations because EDF has no field for it: gaps, padding, age and provenance."""
 
 import re
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ EQUIPMENT = "ecgstation"
 _NOTE = re.compile(
     rb"\0\+(?P<onset>\d{1,9}(?:\.\d+)?)(?:\x15(?P<duration>\d{1,9}(?:\.\d+)?))?\x14"
     rb"(?:Signal missing: (?P<leads>[^\x14\0]*)|(?P<padding>Padding after)|(?P<simulated>(?i:simulated))"
-    rb"|Age: (?P<age>\d{1,3}(?:\.\d+)?) years)"
+    rb"|(?P<uncalibrated>Uncalibrated: )|Age: (?P<age>\d{1,3}(?:\.\d+)?) years)"
 )
 _MOST_NOTE_BYTES = 1 << 20  # in one record
 _LABEL_WIDTH = 16
@@ -24,6 +24,7 @@ class OwnNotes:
     end_s: float | None = None
     age_years: float | None = None
     simulated: bool = False
+    uncalibrated: bool = False
 
 
 def own_notes(header: Header, bytes_at: BytesAt) -> OwnNotes:
@@ -43,19 +44,24 @@ def own_notes(header: Header, bytes_at: BytesAt) -> OwnNotes:
                 notes.end_s = onset_s
             elif note["age"]:
                 notes.age_years = float(note["age"])
+            elif note["uncalibrated"]:
+                notes.uncalibrated = True
             else:
                 notes.simulated = True
     return notes
 
 
+def signal_label(lead: str) -> str:
+    """As the export writes it."""
+    return (lead if lead.upper().startswith("ECG") else f"ECG {lead}")[:_LABEL_WIDTH].strip()
+
+
 def lead_name(label: str) -> str:
     """Without the `ECG` that the export puts before it."""
-    return re.sub(r"^ECG (?=[A-Za-z])", "", label)
+    return re.sub(r"^ECG (?=-?[A-Za-z])", "", label)
 
 
 def _labels_meant(names: str, labels: set[str]) -> set[str]:
     """All, if a name cannot be matched: a false gap loses a little, but a filled one would be measured."""
-    meant = {
-        (name if name.upper().startswith("ECG") else f"ECG {name}")[:_LABEL_WIDTH].strip() for name in names.split(", ")
-    }
+    meant = set(map(signal_label, names.split(", ")))
     return meant if meant <= labels else labels

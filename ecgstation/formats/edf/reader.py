@@ -14,6 +14,7 @@ from ecgstation.formats.edf.samples import Samples
 from ecgstation.formats.edf.timing import timing_of
 from ecgstation.formats.files import naming
 from ecgstation.formats.options import ReadOptions, UnsettledError
+from ecgstation.formats.provenance import INHERITED_DOUBT
 from ecgstation.formats.ranges import bytes_of, length_warnings
 from ecgstation.recording import (
     MIN_FS_HZ,
@@ -73,6 +74,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
     )
     if unscaled := [label for label, lead in leads.items() if lead.scale is None]:
         recording.voltage_doubt = VoltageDoubt(f"The header gives no usable range for {', '.join(unscaled)}")
+    elif notes.uncalibrated:
+        recording.voltage_doubt = INHERITED_DOUBT
     return recording
 
 

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 
 from ecgstation.formats.assembly import Signal, recording_of
 from ecgstation.formats.options import ReadOptions
+from ecgstation.formats.provenance import INHERITED_DOUBT, SIMULATED_COMMENT, UNCALIBRATED_COMMENT
 from ecgstation.formats.stated import age_years, full_name, measured, number, sex
 from ecgstation.formats.xml_ecg.aecg_series import SECONDS_PER, Clock, code_of, effective_time, signals_of, timestamp
 from ecgstation.formats.xml_ecg.fields import attribute, text
@@ -63,9 +64,11 @@ def read(root: Element, document: Document, options: ReadOptions) -> Recording:
         warnings.append("Any gaps that the lost part of the file marked are read as signal")
     started = clock.date(first_s)
     device = _device([rhythms[0], *(series for series in every if code_of(series) == "REPRESENTATIVE_BEAT")])
-    return recording_of(
-        signals, options, patient=_patient(root, started), started=started, device=device, warnings=warnings
-    )
+    patient = _patient(root, started)
+    recording = recording_of(signals, options, patient=patient, started=started, device=device, warnings=warnings)
+    recording.simulated = SIMULATED_COMMENT in device.statements
+    recording.voltage_doubt = INHERITED_DOUBT if UNCALIBRATED_COMMENT in device.statements else None
+    return recording
 
 
 def _patient(root: Element, started: datetime | None) -> Patient:
