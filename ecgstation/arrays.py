@@ -13,4 +13,6 @@ Letters = NDArray[np.str_]
 
 def runs_of(chosen: Bools) -> Ints:
     """(runs, 2): the first index of each run of true values, and the one after its last."""
-    return np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(chosen) + 2, dtype=bool)
+    padded[1:-1] = chosen
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)

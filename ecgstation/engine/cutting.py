@@ -4,6 +4,9 @@ import numpy as np
 
 from ecgstation.arrays import Floats, Ints
 
+# From the powers of a fraction, 0 to 3, to the weights of the four samples around it.
+_CATMULL_ROM = np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3, 1]]) / 2
+
 
 def held(rows: Floats, before: int, after: int) -> Floats:
     """With the first and last values repeated. `np.pad` takes several times as long to read its arguments."""
@@ -33,10 +36,9 @@ def cut(signal: Floats, starts: Ints, length: int) -> Floats:
 def cut_between_samples(signal: Floats, starts: Floats, length: int) -> Floats:
     """As `cut`, from fractional starts. Cubic (Catmull-Rom) interpolation keeps the height of sharp peaks."""
     whole = np.floor(starts).astype(np.intp)
-    f = (starts - whole).astype(np.float32)[:, None]
-    weights = (((2 - f) * f - 1) * f, (3 * f - 5) * f * f + 2, ((4 - 3 * f) * f + 1) * f, (f - 1) * f * f)
+    weights = (np.vander(starts - whole, 4, increasing=True) @ _CATMULL_ROM).astype(np.float32)
     around = cut(signal, whole - 1, length + 3)
-    windows = np.zeros((*around.shape[:2], length), dtype=np.float32)
-    for shift, weight in enumerate(weights):
-        windows += around[:, :, shift : shift + length] * (weight / 2)
+    windows: Floats = np.multiply(around[..., :length], weights[:, :1], dtype=np.float32, order="C")
+    for shift in (1, 2, 3):
+        windows += around[..., shift : shift + length] * weights[:, shift, None]
     return windows

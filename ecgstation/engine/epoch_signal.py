@@ -18,6 +18,8 @@ from ecgstation.engine.statistics import median
 from ecgstation.recording import Recording
 
 EPOCH_S = 60.0
+LIGHT_BEYOND_S = np.inf
+"""In a longer recording, single beats are marked by the light network. Averages always get the full one."""
 
 
 def epoch_ranges(recording: Recording) -> list[tuple[int, int]]:
@@ -46,6 +48,7 @@ class EpochSignal:
     rr_before: Floats
     rr_after: Floats
     voltage_doubt: str | None
+    light: bool
 
     @classmethod
     def read(cls, recording: Recording, start: int, stop: int, beats: Ints, mains_hz: float | None) -> "EpochSignal":
@@ -58,7 +61,8 @@ class EpochSignal:
         own = slice(first - low, last - low)
         place = start, stop, tuple(recording.leads), range(first, last), beats[first:last]
         doubt = recording.voltage_doubt.reason if recording.voltage_doubt else None
-        return cls(block, *place, positions, own, intervals[own], intervals[1:][own], doubt)
+        light = recording.duration_s > LIGHT_BEYOND_S
+        return cls(block, *place, positions, own, intervals[own], intervals[1:][own], doubt, light)
 
     @property
     def positions(self) -> Floats:
@@ -80,7 +84,7 @@ class EpochSignal:
     def chances(self) -> Floats:
         """What the network of the `learned` method saw; see `wave_chances`."""
         block, beats = self.block, self.with_context
-        return wave_chances(block.signal, block.fs, beats, usable_leads(block, beats))
+        return wave_chances(block.signal, block.fs, beats, usable_leads(block, beats), light=self.light)
 
     def average(self, anchors: Floats, marks: Floats, members: Bools, method: str) -> AveragedCycle | None:
         """Of the epoch's beats that are `members`. `anchors` and `marks` are in the recording's samples."""

@@ -31,7 +31,7 @@ class Waves(NamedTuple):
 def mark_waves(signal: EpochSignal, labels: BeatLabels, method: str) -> Waves:
     """In every lead. A beat that can have no P wave gets none, whatever the method saw."""
     block, own = signal.block, signal.own
-    found = delineate_block(block, signal.with_context, method)
+    found = delineate_block(block, signal.with_context, method, light=signal.light)
     marks = block.outward(found.marks[:, own])
     marks[:, lacks_p(labels.classes, labels.rhythms), P_WAVE.marks] = np.nan
     return Waves(

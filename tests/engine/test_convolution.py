@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from scipy import ndimage, signal
 
 from ecgstation.engine.boundaries.learned.decoding import _largest_sum
-from ecgstation.engine.boundaries.learned.features import _arcsinh, _arctan
+from ecgstation.engine.boundaries.learned.features import _arcsinh, _turn_to_angles
 from ecgstation.engine.convolution import gaussian, resampler
-from ecgstation.engine.statistics import plain_median, quantile
+from ecgstation.engine.scalespace.levels import MV_S_AT_45_DEG
+from ecgstation.engine.statistics import mean_around, plain_median, quantile, without_line
 
 
 def noise(*shape):
@@ -32,7 +33,9 @@ def test_resampling_is_scipys_up_to_the_last_sample(length, ratio):
 
 def test_the_networks_inputs_are_those_it_was_trained_on():
     values = np.float32(np.outer([-1, 1], [0, *np.geomspace(1e-6, 1e12, 2000)]))
-    assert _arctan(values) == pytest.approx(np.arctan(values), abs=2e-5)
+    slopes = values * MV_S_AT_45_DEG
+    _turn_to_angles(slopes)
+    assert slopes == pytest.approx(np.arctan(values), abs=2e-5)
     assert _arcsinh(values) == pytest.approx(np.arcsinh(values), abs=2e-5)
 
 
@@ -48,3 +51,23 @@ def test_the_span_of_a_wave_has_the_largest_sum(values):
     row = np.array([-1, *values, 2, -1])
     (before,), (last,) = _largest_sum(row[None], np.array([True]))
     assert row[before + 1 : last + 1].sum() == max(row[a:b].sum() for b in range(len(row)) for a in range(b))
+
+
+@given(st.integers(1, 9), st.floats(0, 1))
+def test_the_quantile_of_a_list_passes_over_nan(length, share):
+    values = noise(length)
+    assert quantile(np.append(np.nan, values), share) == pytest.approx(np.quantile(values, share), abs=1e-6)
+    assert np.isnan(quantile(np.full(length, np.nan), share))
+
+
+@given(st.integers(0, 9), st.integers(0, 6))
+def test_a_running_mean_takes_the_neighbours_that_there_are(length, reach):
+    values = noise(length)
+    expected = [values[max(index - reach, 0) : index + reach + 1].mean() for index in range(length)]
+    assert mean_around(values, reach) == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_straight_line_is_taken_out_at_uneven_times():
+    times, rows = np.array([-9.0, -8, -1, 4, 30]), noise(3, 5)
+    expected = [row - np.polyval(np.polyfit(times, row, 1), times) for row in rows]
+    assert without_line(rows + 2 - 0.3 * times, times) == pytest.approx(np.array(expected), abs=1e-5)

@@ -16,7 +16,9 @@ from ecgstation.engine.boundaries.learned.outputs import Output
 from tools.training.boundary_graph import quicken
 
 WIDTHS = (32, 32, 48, 64, 64)
+LIGHT_WIDTHS = (16, 16, 24, 32, 32)
 ENCODER_KERNELS = (3, 5, 5, 3)
+DOWN_KERNELS = (4, 4, 4, 2)
 DECODER_KERNELS = (3, 5, 3, 3)
 RHYTHM_DILATIONS = (1, 3, 7)
 
@@ -58,22 +60,22 @@ class _Block(nn.Module):
 
 
 class BoundaryNetwork(nn.Module):
-    def __init__(self) -> None:
+    def __init__(self, widths: tuple[int, ...] = WIDTHS) -> None:
         super().__init__()
-        steps = list(pairwise(WIDTHS))
-        self.stem = _convolution(CHANNELS, WIDTHS[0], 3)
-        self.encoders = nn.ModuleList(map(_Block, WIDTHS, ENCODER_KERNELS))
+        steps = list(pairwise(widths))
+        self.stem = _convolution(CHANNELS, widths[0], 3)
+        self.encoders = nn.ModuleList(map(_Block, widths, ENCODER_KERNELS))
         self.downs = nn.ModuleList(
-            _convolution(fine, coarse, 4 if fine < 64 else 2, stride=2) for fine, coarse in steps
+            _convolution(*step, kernel, stride=2) for step, kernel in zip(steps, DOWN_KERNELS, strict=True)
         )
-        self.rhythm = nn.ModuleList(_convolution(WIDTHS[-1], WIDTHS[-1], 3, dilation=d) for d in RHYTHM_DILATIONS)
-        self.bottom = _Block(WIDTHS[-1], 3)
+        self.rhythm = nn.ModuleList(_convolution(widths[-1], widths[-1], 3, dilation=d) for d in RHYTHM_DILATIONS)
+        self.bottom = _Block(widths[-1], 3)
         self.ups = nn.ModuleList(_convolution(coarse, fine, 1) for fine, coarse in steps)
-        self.decoders = nn.ModuleList(map(_Block, WIDTHS, DECODER_KERNELS))
+        self.decoders = nn.ModuleList(map(_Block, widths, DECODER_KERNELS))
         answers = len(Output) * POINTS_PER_FRAME
-        self.lead_head = nn.Conv2d(WIDTHS[0], answers, 1)
+        self.lead_head = nn.Conv2d(widths[0], answers, 1)
         self.global_head = nn.Sequential(
-            _convolution(WIDTHS[0], WIDTHS[0], 5), nn.ReLU(), nn.Conv2d(WIDTHS[0], answers, 1)
+            _convolution(widths[0], widths[0], 5), nn.ReLU(), nn.Conv2d(widths[0], answers, 1)
         )
 
     def forward(self, features: Tensor, members: Tensor | None = None) -> tuple[Tensor, Tensor]:
@@ -96,15 +98,25 @@ def _as_points(answers: Tensor) -> Tensor:
     return answers[:, :, 0].unflatten(1, (len(Output), POINTS_PER_FRAME)).transpose(2, 3).flatten(2)
 
 
+class _Chances(nn.Module):
+    """What the engine runs: the chances in each lead, and in a last row those over all leads."""
+
+    def __init__(self, network: BoundaryNetwork) -> None:
+        super().__init__()
+        self.network = network
+
+    def forward(self, features: Tensor) -> Tensor:
+        return torch.cat(self.network(features)).sigmoid()
+
+
 def export(network: BoundaryNetwork, path: Path) -> None:
-    axes = {0: "leads", 2: "points"}
     torch.onnx.export(
-        network.eval().to(memory_format=torch.contiguous_format),
+        _Chances(network).eval().to(memory_format=torch.contiguous_format),
         (torch.zeros(3, CHANNELS, 8 * FRAME_MULTIPLE),),
         path,
         input_names=["features"],
-        output_names=["lead_odds", "global_odds"],
-        dynamic_axes={"features": {0: "leads", 2: "frames"}, "lead_odds": axes, "global_odds": {2: "points"}},
+        output_names=["chances"],
+        dynamic_axes={"features": {0: "leads", 2: "frames"}, "chances": {0: "rows", 2: "points"}},
         # The newer exporter writes source paths into the file.
         dynamo=False,
     )

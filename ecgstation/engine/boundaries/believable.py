@@ -8,6 +8,7 @@ import numpy as np
 
 from ecgstation.arrays import Bools, Floats
 from ecgstation.engine.boundaries.model import LonePWaves
+from ecgstation.engine.statistics import mean_around
 
 NEIGHBOURS = 7
 SURE_CHANCE = 0.97
@@ -17,19 +18,10 @@ LEAST_PAUSE_RATIO = 1.15
 LEAST_LONE_PER_BEAT = 0.4
 
 
-def _around(values: Floats) -> Floats:
-    """The mean over each beat and its neighbours."""
-    total = np.concatenate([[0], np.cumsum(values)])
-    beats = np.arange(len(values))
-    low, high = np.maximum(beats - NEIGHBOURS, 0), np.minimum(beats + NEIGHBOURS + 1, len(values))
-    mean: Floats = (total[high] - total[low]) / (high - low)
-    return mean
-
-
 def believable_p(chance: Floats) -> Bools:
     """For each beat, from the chance of its P wave over all leads, which is NaN where none was found."""
     chance = np.nan_to_num(chance)
-    return (chance >= SURE_CHANCE) | (_around(chance) >= LEAST_MEAN_CHANCE)
+    return (chance >= SURE_CHANCE) | (mean_around(chance, NEIGHBOURS) >= LEAST_MEAN_CHANCE)
 
 
 def believable_lone_p(lone: LonePWaves, beats: Floats, has_p: Bools) -> Bools:
@@ -38,13 +30,13 @@ def believable_lone_p(lone: LonePWaves, beats: Floats, has_p: Bools) -> Bools:
         return np.zeros(0, dtype=bool)
     following = np.searchsorted(beats, lone.onset)
     beat = np.minimum(following, len(beats) - 1)
-    many = _around(np.bincount(beat, minlength=len(beats)) + 0.0)[beat] >= LEAST_LONE_PER_BEAT
+    many = mean_around(np.bincount(beat, minlength=len(beats)) + 0.0, NEIGHBOURS)[beat] >= LEAST_LONE_PER_BEAT
     if len(beats) < 2:
         return many
     intervals = np.diff(beats)
     intervals = np.concatenate([intervals[:1], intervals])
     # Before the first beat and after the last, the pause is as long as it has been seen to last.
     pause = np.where(following == 0, beats[0] - lone.onset, np.where(following > beat, np.inf, intervals[beat]))
-    in_pause = pause >= np.where(following == 0, 1, LEAST_PAUSE_RATIO) * _around(intervals)[beat]
-    believable: Bools = many | (in_pause & (_around(has_p + 0.0)[beat] >= LEAST_MEAN_CHANCE))
+    in_pause = pause >= np.where(following == 0, 1, LEAST_PAUSE_RATIO) * mean_around(intervals, NEIGHBOURS)[beat]
+    believable: Bools = many | (in_pause & (mean_around(has_p, NEIGHBOURS)[beat] >= LEAST_MEAN_CHANCE))
     return believable

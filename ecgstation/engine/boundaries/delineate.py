@@ -13,18 +13,25 @@ from ecgstation.engine.conditioning.block import Block
 from ecgstation.engine.conditioning.quality import Fault
 from ecgstation.engine.marks import WAVES
 
-_METHODS = {"classic": delineate_classic, "learned": delineate_learned}
 QRS_REACH_MS = 60.0
 LONGEST_AWAITED_PR_MS = 600.0
 # A boundary this near the edge of the signal, or of a gap, may only be where the signal ends.
 EDGE_MS = {"P": 20.0, "QRS": 12.0, "T": 30.0}
 
 
-def delineate(signal: Floats, fs: float, beats: Floats, usable: Bools, method: str) -> Delineation:
-    """`usable` is (leads, beats). A wave that the edge of the signal cuts gets no marks."""
+def delineate(
+    signal: Floats, fs: float, beats: Floats, usable: Bools, method: str, *, light: bool = False
+) -> Delineation:
+    """`usable` is (leads, beats). A wave that the edge of the signal cuts gets no marks.
+
+    With `light`, the `learned` method takes its quicker network.
+    """
     if not usable.any():
         return Delineation.empty(*usable.shape)
-    found = _METHODS[method](signal, fs, beats, usable)
+    if method == "classic":
+        found = delineate_classic(signal, fs, beats, usable)
+    else:
+        found = delineate_learned(signal, fs, beats, usable, light=light)
     marks, global_marks = (_whole_waves(each, fs, signal.shape[1]) for each in (found.marks, found.global_marks[None]))
     return replace(found, marks=locate_peaks(signal, fs, marks), global_marks=global_marks[0])
 
@@ -37,9 +44,9 @@ def _whole_waves(marks: Floats, fs: float, length: int) -> Floats:
     return marks
 
 
-def delineate_block(block: Block, beats: Floats, method: str) -> Delineation:
+def delineate_block(block: Block, beats: Floats, method: str, *, light: bool) -> Delineation:
     """As `delineate`, and a wave that meets a flat or missing stretch gets no marks either."""
-    found = delineate(block.signal, block.fs, beats, usable_leads(block, beats), method)
+    found = delineate(block.signal, block.fs, beats, usable_leads(block, beats), method, light=light)
     blind_leads = np.flatnonzero((block.quality.faults >= Fault.FLAT).any(axis=1))
     for wave in WAVES:
         edge = EDGE_MS[wave.name] * block.fs / 1000

@@ -10,7 +10,7 @@ from ecgstation.engine.boundaries.learned.features import POINT_STEP
 from ecgstation.engine.conditioning.block import Block
 from ecgstation.engine.cycles.model import CycleWindow
 from ecgstation.engine.marks import BOUNDARIES, WAVES, Mark, Wave
-from ecgstation.engine.scalespace.arcs import Arcs, find_arcs
+from ecgstation.engine.scalespace.arcs import Arcs
 from ecgstation.engine.scalespace.levels import FLAT_MV_S, build_levels, scale_ladder, tangent_angles
 from ecgstation.engine.scalespace.picture import DrawnArc, ScaleSpacePicture
 
@@ -57,7 +57,7 @@ def picture_of(
     def seconds(positions: Floats) -> Floats:
         return block.outward(positions + first) / recording_fs
 
-    arcs = find_arcs(levels)
+    arcs = Arcs(levels)
     if chances is not None:
         flanks = _outermost_flanks(arcs, marks - first)
         points = np.arange(chances.shape[1]) * POINT_STEP

@@ -100,7 +100,7 @@ def _slow_search(signal: Floats, waves: _Waves) -> _Search:
     # The running sum at a sample reaches half a sample past it.
     edges = waves.onset[:, None] + width[:, None] * (np.arange(SLOW_COLUMNS + 2) - 0.5) - 0.5
     edges = np.clip(edges, 0, signal.shape[1] - 1.001)
-    areas = _interpolate(np.cumsum(signal, axis=1, dtype=float).ravel(), waves.lead[:, None] * signal.shape[1], edges)
+    areas = _interpolate(signal.astype(float).cumsum(axis=1).ravel(), waves.lead[:, None] * signal.shape[1], edges)
     traces = (np.diff(areas) / np.maximum(np.diff(edges), 1e-9)).astype(np.float32)
     traces -= traces[:, :1]
     above_line = traces - traces[:, -1:] * np.linspace(0, 1, SLOW_COLUMNS + 1, dtype=np.float32)

@@ -1,5 +1,6 @@
 """Ways to compare cycles with each other: by signature, by the fit of the QRS, by noise and by their traces."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ecgstation.engine.cutting import all_windows, cut
 from ecgstation.engine.cycles.model import CycleWindow
 from ecgstation.engine.scalespace.levels import build_levels
 from ecgstation.engine.scalespace.signature import matching_cost, signatures_of
-from ecgstation.engine.statistics import plain_median
+from ecgstation.engine.statistics import plain_median, without_line
 
 AXES = 2
 SIGNATURE_SIZE_MV = 2.0
@@ -71,8 +72,8 @@ def align(axes: Floats, fs: float, beats: Floats, informative: int) -> Fit:
     shifted = all_windows(around, 2 * half + 1)
     template = shifted[:, informative, reach] - shifted[:, informative, reach].mean(axis=1, keepdims=True)
     product = np.einsum("abst,at->bs", shifted, template)
-    sums = np.einsum("abst->abs", shifted)
-    energy = np.einsum("abst,abst->bs", shifted, shifted) - (sums**2).sum(axis=0) / (2 * half + 1)
+    in_window = _windows_of_ones(2 * half + 1, around.shape[2])
+    energy = (np.square(around) @ in_window - np.square(around @ in_window) / (2 * half + 1)).sum(axis=0)
     size = np.sqrt(np.maximum(energy, 1e-12))
     likeness = product / (size * max(float(np.linalg.norm(template)), 1e-6))
     best = np.clip(np.argmax(likeness, axis=1), 1, 2 * reach - 1)
@@ -80,6 +81,13 @@ def align(axes: Floats, fs: float, beats: Floats, informative: int) -> Fit:
     before, peak, after = (likeness[rows, best + offset] for offset in (-1, 0, 1))
     fraction = np.clip(0.5 * (after - before) / np.maximum(2 * peak - before - after, 1e-9), -1, 1)
     return Fit(whole + best - reach + fraction + (beats - whole)[informative], peak, size[rows, best])
+
+
+@cache
+def _windows_of_ones(length: int, samples: int) -> Floats:
+    """(samples, starts): a product with it sums each window."""
+    lags = np.arange(samples)[:, None] - np.arange(samples - length + 1)
+    return ((lags >= 0) & (lags < length)).astype(np.float32)
 
 
 def qrs_likeness(axes: Floats, fs: float, beats: Floats) -> Floats:
@@ -106,6 +114,5 @@ def stray_mv(cycles: Floats, core: CycleWindow, typical: Bools) -> Floats:
     outside = (times_ms < QRS_SPAN_MS[0]) | (times_ms > QRS_SPAN_MS[1])
     slow = level.curves.reshape(*cycles.shape[:2], -1)[:, :, outside]
     difference = slow - plain_median(slow[:, typical], axis=1)[:, None]
-    line = np.linalg.qr(np.vander(times_ms[outside], 2))[0].astype(np.float32)
-    stray: Floats = np.ptp(difference - difference @ line @ line.T, axis=2)
+    stray: Floats = np.ptp(without_line(difference, times_ms[outside]), axis=2)
     return stray

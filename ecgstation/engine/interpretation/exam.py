@@ -84,8 +84,12 @@ class Exam:
 
     def of_lead(self, lead: str, quantity: str) -> float:
         """0 for a deflection that the lead does not have."""
-        row = self.epoch.lead_measurements[self.epoch.leads.index(lead)]
-        return float(np.nan_to_num(row[list(LEAD_QUANTITIES).index(quantity)]))
+        return self._lead_table[lead][quantity]
+
+    @cached_property
+    def _lead_table(self) -> dict[str, dict[str, float]]:
+        rows = zip(self.epoch.leads, np.nan_to_num(self.epoch.lead_measurements).tolist(), strict=True)
+        return {lead: dict(zip(LEAD_QUANTITIES, row, strict=True)) for lead, row in rows}
 
     def depth_mv(self, lead: str) -> float:
         """Of the S wave, or of a QS complex."""
@@ -123,18 +127,19 @@ class Exam:
     @cached_property
     def _faults(self) -> dict[str, str | None]:
         epoch, quality = self.epoch, self.sequence.quality
-        step, faults = quality.stretch_samples, {}
-        for index, lead in enumerate(epoch.leads):
-            own = quality.faults[index, epoch.start // step : -(-epoch.stop // step)]
-            if epoch.average is None or np.isnan(epoch.average.signal_mv[index, epoch.window.before]):
-                faults[lead] = "flat" if (own == Fault.FLAT).any() else "missing or excluded"
-            elif np.mean(own >= Fault.CLIPPED) > MOST_LOST_SHARE:
-                faults[lead] = Fault(int(np.bincount(own[own >= Fault.CLIPPED]).argmax())).name.lower()
-            else:
-                left_mv = noise_mv(np.nan_to_num(epoch.average.signal_mv[None, None, index]))[0, 0]
-                cleaned = epoch.average.count >= LEAST_CLEANING_CYCLES and left_mv < MOST_AVERAGED_NOISE_MV
-                faults[lead] = "too noisy" if np.mean(own >= Fault.NOISY) > MOST_NOISY_SHARE and not cleaned else ""
-        return {lead: fault or None for lead, fault in faults.items()}
+        faults = quality.faults[:, epoch.start // quality.stretch_samples : -(-epoch.stop // quality.stretch_samples)]
+        return {lead: self._fault_in(index, faults[index]) for index, lead in enumerate(epoch.leads)}
+
+    def _fault_in(self, lead: int, faults: Ints) -> str | None:
+        average, counts = self.epoch.average, np.bincount(faults, minlength=len(Fault)).tolist()
+        if average is None or np.isnan(average.signal_mv[lead, self.epoch.window.before]):
+            return "flat" if counts[Fault.FLAT] else "missing or excluded"
+        if sum(counts[Fault.CLIPPED :]) > MOST_LOST_SHARE * len(faults):
+            return max(list(Fault)[Fault.CLIPPED :], key=counts.__getitem__).name.lower()
+        if sum(counts[Fault.NOISY :]) <= MOST_NOISY_SHARE * len(faults):
+            return None
+        left_mv = noise_mv(np.nan_to_num(average.signal_mv[None, None, lead]))[0, 0]
+        return None if average.count >= LEAST_CLEANING_CYCLES and left_mv < MOST_AVERAGED_NOISE_MV else "too noisy"
 
     @cached_property
     def averaged(self) -> Ints:

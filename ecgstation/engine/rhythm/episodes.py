@@ -10,6 +10,7 @@ import numpy as np
 from ecgstation.arrays import Bools, Floats, Ints, Letters, runs_of
 from ecgstation.engine.conditioning.quality import Fault, Quality
 from ecgstation.engine.rhythm.model import Rhythm
+from ecgstation.engine.statistics import sum_around
 
 PAUSE_S = 2.0
 BRADY_BPM, TACHY_BPM = 50.0, 100.0
@@ -92,8 +93,8 @@ class BeatSequence:
     def rate_bpm(self) -> Floats:
         """Over the `RATE_BEATS` intervals around each beat; NaN unless most of them are clean."""
         known = ~np.isnan(self.clean_rr_ms)
-        count, total_ms = (_sum_around(values, RATE_BEATS // 2) for values in (known, np.nan_to_num(self.clean_rr_ms)))
-        enough = 2 * count > _sum_around(np.ones(len(known)), RATE_BEATS // 2)
+        count, total_ms = (sum_around(values, RATE_BEATS // 2) for values in (known, np.nan_to_num(self.clean_rr_ms)))
+        enough = 2 * count > sum_around(np.ones(len(known)), RATE_BEATS // 2)
         return np.where(enough & self.readable, 60_000 * count / np.maximum(total_ms, 1), np.nan)
 
 
@@ -202,10 +203,3 @@ def _episodes(sequence: BeatSequence, code: str, runs: Ints, starts: Ints, ends:
     rates = 60 * sequence.fs * (last - first) / np.maximum(lengths, 1)
     for start, end, (a, b), rate in zip(*(x.tolist() for x in (starts[first], ends[last], runs, rates)), strict=True):
         yield Episode(code, start, end, range(a, b), rate or None)
-
-
-def _sum_around(values: Floats | Bools, reach: int) -> Floats:
-    total = np.append(0.0, np.cumsum(values))
-    index = np.arange(len(values))
-    around: Floats = total[np.minimum(index + reach + 1, len(values))] - total[np.maximum(index - reach, 0)]
-    return around

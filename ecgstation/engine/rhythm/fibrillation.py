@@ -8,7 +8,7 @@ import numpy as np
 
 from ecgstation.arrays import Bools, Floats, runs_of
 from ecgstation.engine.beats.resampling import WORKING_HZ
-from ecgstation.engine.cutting import cut
+from ecgstation.engine.cutting import all_windows, cut
 
 WINDOW, HOP = 320, 124  # samples: 2.6 s, each second
 RATES_HZ = (3.0, 9.0)
@@ -27,9 +27,8 @@ def beats_in_vf(signal: Floats, beats: Floats) -> Bools:
     windows = cut(signal, starts, WINDOW)
     size = np.abs(windows).mean(axis=2)
     halves = np.pi * size / (np.abs(np.diff(windows)).mean(axis=2) + 1e-9)
-    lags = np.rint(halves).clip(1, WINDOW // 8).astype(np.intp)[..., None]
-    kept = np.arange(WINDOW - WINDOW // 8)
-    first, later = windows[..., : len(kept)], np.take_along_axis(windows, kept + lags, axis=2)
+    lags, kept = np.rint(halves).clip(1, WINDOW // 8).astype(np.intp), WINDOW - WINDOW // 8
+    first, later = windows[..., :kept], all_windows(signal, kept)[np.arange(len(signal))[:, None], starts + lags]
     left = np.abs(first + later).sum(axis=2) / (np.abs(first).sum(axis=2) + np.abs(later).sum(axis=2) + 1e-9)
     rate_hz = WORKING_HZ / (2 * halves + 1e-9)
     telling = (left < MOST_LEFT) & (size > LEAST_MV) & (rate_hz > RATES_HZ[0]) & (rate_hz < RATES_HZ[1])

@@ -1,1 +1,1 @@
-"""The tangent-angle scale space: its levels, its arcs, and signatures made of their tops."""
+"""The tangent-angle scale space: its levels, flanks and arcs, and signatures made of their tops."""

@@ -13,7 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgstation.arrays import Floats, Ints
-from ecgstation.engine.scalespace.arcs import by_row, find_arcs
+from ecgstation.engine.scalespace.arcs import Arcs
+from ecgstation.engine.scalespace.flanks import by_row
 from ecgstation.engine.scalespace.levels import build_levels, scale_ladder
 
 SCALES_MS = scale_ladder(8.0, 128.0, per_octave=2)
@@ -34,7 +35,7 @@ class Signatures:
 
 def signatures_of(cycles: Floats, fs: float, beat_at: int) -> Signatures:
     """The highest tops of each row of `cycles`, timed from sample `beat_at`."""
-    arcs = find_arcs(build_levels(cycles, fs, SCALES_MS))
+    arcs = Arcs(build_levels(cycles, fs, SCALES_MS))
     by_height = np.lexsort((-arcs.top_scale_ms, arcs.row))
     rank = np.arange(len(by_height)) - np.searchsorted(arcs.row[by_height], arcs.row[by_height])
     kept = by_height[rank < MOST_TOPS]

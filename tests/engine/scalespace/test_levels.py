@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ecgstation.engine.scalespace.arcs import find_arcs, find_flanks
+from ecgstation.engine.scalespace.arcs import Arcs
+from ecgstation.engine.scalespace.flanks import find_flanks
 from ecgstation.engine.scalespace.levels import (
     FLAT_MV_S,
     build_levels,
@@ -52,7 +53,7 @@ def test_a_gaussian_is_steepest_one_width_from_its_centre():
 
 @pytest.mark.parametrize("height_mv", [0.3, 1.0, -1.0])
 def test_an_arc_closes_at_the_width_where_its_slope_falls_to_flat(height_mv):
-    arcs = find_arcs(build_levels(bump(600, 15, height_mv), FS, SCALES_MS))
+    arcs = Arcs(build_levels(bump(600, 15, height_mv), FS, SCALES_MS))
     # Smoothing by s makes a Gaussian of width w one of width sqrt(w² + s²), with the same area.
     closing_width_ms = np.sqrt(abs(height_mv) * 15 * 1000 * np.exp(-0.5) / FLAT_MV_S)
     order = np.argsort(arcs.top_position)
@@ -64,7 +65,7 @@ def test_an_arc_closes_at_the_width_where_its_slope_falls_to_flat(height_mv):
 
 
 def test_a_wave_too_gentle_for_thirty_degrees_has_no_arc():
-    assert len(find_arcs(build_levels(bump(600, 60, 0.1), FS, SCALES_MS)).row) == 0
+    assert len(Arcs(build_levels(bump(600, 60, 0.1), FS, SCALES_MS)).row) == 0
 
 
 def test_sectoral_curvature_is_the_turn_at_a_corner():

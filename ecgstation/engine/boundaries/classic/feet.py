@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgstation.arrays import Bools, Floats, Ints
-from ecgstation.engine.scalespace.arcs import by_row, find_flanks
+from ecgstation.engine.scalespace.flanks import by_row, find_flanks
 from ecgstation.engine.scalespace.levels import Level, sectoral_curvature
 
 REACH_NEARNESSES = 2.5

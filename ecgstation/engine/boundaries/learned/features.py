@@ -62,7 +62,8 @@ def features_of(signal: Floats, fs: float, beats: Floats) -> Floats:
         features[:, 14] = _prematurity(beats, others)[owner]
     features[:, 15] = 1 / np.sqrt(len(signal))
     features[:, :2] = _arcsinh(features[:, :2] / COMPRESSION_MV) / 2
-    features[:, 2:12] = _arctan(features[:, 2:12] / MV_S_AT_45_DEG)
+    for slopes in features[:, 2:12]:  # a lead at a time stays in the processor's cache
+        _turn_to_angles(slopes)
     features[..., -(-length // (POINT_STEP * POINTS_PER_FRAME)) :] = 0
     return features
 
@@ -73,18 +74,17 @@ def _arcsinh(values: Floats) -> Floats:
     return result
 
 
-def _arctan(values: Floats) -> Floats:
-    size = np.abs(values)
-    turned = (size - 1) / (size + 1)  # the tangent of the angle less 45 degrees
-    square, angle = turned * turned, np.zeros_like(turned)
-    for term in ARCTAN_TERMS[:0:-1]:
+def _turn_to_angles(slopes: Floats) -> None:
+    turned = 1 - 2 * MV_S_AT_45_DEG / (np.abs(slopes) + MV_S_AT_45_DEG)  # the tangent of the angle less 45 degrees
+    square = turned * turned
+    angle = ARCTAN_TERMS[-1] * square
+    for term in ARCTAN_TERMS[-2:0:-1]:
         angle += term
         angle *= square
     angle += ARCTAN_TERMS[0]
     angle *= turned
     angle += np.pi / 4
-    signed: Floats = np.copysign(angle, values, out=angle)
-    return signed
+    np.copysign(angle, slopes, out=slopes)
 
 
 def _at_frames(level: Level) -> Floats:

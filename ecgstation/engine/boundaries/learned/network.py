@@ -5,11 +5,13 @@ from ecgstation.engine.networks import session_of
 from ecgstation.engine.parallel import out_of_turn
 
 MODEL = "models/boundaries.onnx"
+LIGHT_MODEL = "models/boundaries_light.onnx"
+"""A quarter of the size, and taught by the other."""
 
 
-def log_odds(features: Floats) -> tuple[Floats, Floats]:
-    """Of each `Output` at each point: (leads, outputs, points), and (1, outputs, points) over all leads."""
-    session = session_of(MODEL)
+def chances_of(features: Floats, *, light: bool = False) -> Floats:
+    """(leads + 1, len(Output), points). The last row is over all leads."""
+    session = session_of(LIGHT_MODEL if light else MODEL)
     with out_of_turn():
-        by_lead, over_leads = session.run(None, {"features": features})
-    return by_lead, over_leads
+        chances: Floats = session.run(None, {"features": features})[0]
+    return chances

@@ -13,6 +13,7 @@ from ecgstation.arrays import Floats
 from ecgstation.engine.conditioning.coarse import group_means
 from ecgstation.engine.cutting import cut_between_samples
 from ecgstation.engine.rhythm.classifier.timing import Timing, timing_of
+from ecgstation.engine.statistics import without_line
 
 # In samples at the working rate, of about 8 ms.
 BEFORE, LENGTH = 48, 112
@@ -80,7 +81,8 @@ def features_of(cycles: Floats, beats: Floats, shown: slice) -> Features:
     groups = (np.arange(len(beats))[shown] - (shown.start or 0)) // GROUP_BEATS
     centres = number[shown][::GROUP_BEATS] + GROUP_BEATS / 2
     members = _dominant_beats(likes, timing, trust @ widths, np.abs(centres[:, None] - number))
-    dominant = (members @ cycles)[:, groups]
+    of_groups = members @ cycles
+    dominant, dominant_qrs = of_groups[:, groups], of_groups[..., QRS_PART]
 
     apart = np.abs(number[shown, None] - number)
     others = likes[shown] * (apart > 0)
@@ -89,9 +91,9 @@ def features_of(cycles: Floats, beats: Floats, shown: slice) -> Features:
     own, near_likes = cycles[:, shown], (near / (near_weight + 1e-6)) @ cycles
     typical = near_likes + (own - near_likes) * (1 / (1 + near_weight))
 
-    size_mv = np.ptp(dominant[..., QRS_PART], axis=2, keepdims=True)
+    size_mv = np.ptp(dominant_qrs, axis=2, keepdims=True)[:, groups]
     scale_mv = np.maximum(size_mv, np.maximum(LEAST_SCALE_SHARE * size_mv.max(axis=0), LEAST_SCALE_MV))
-    sign = np.where(np.sum(dominant[..., QRS_PART] ** 3, axis=2, keepdims=True) < 0, -1, 1).astype(np.float32)
+    sign = np.where(np.sum(dominant_qrs**3, axis=2, keepdims=True) < 0, -1, 1).astype(np.float32)[:, groups]
     waves = np.stack([own, dominant, typical, own - dominant], axis=-1)
     waves *= (sign / scale_mv / COMPRESSION)[..., None]
     # As arcsinh does, at a fraction of its cost.
@@ -103,10 +105,11 @@ def features_of(cycles: Floats, beats: Floats, shown: slice) -> Features:
     by_lead += [widths[:, shown] * 3, (widths @ members.T)[:, groups] * 3, np.log(scale_mv[..., 0]) / 2]
     by_lead.append(np.broadcast_to(trust[:, None] * len(trust) - 1, own.shape[:2]))
 
-    family = others * np.exp(-apart / DOMINANCE_BEATS)
+    fading = np.exp(-apart / DOMINANCE_BEATS)
+    family = others * fading
     family_weight = family.sum(axis=1)
     by_beat = [column[shown] for column in timing.columns] + [
-        np.log(family_weight / np.exp(-apart / DOMINANCE_BEATS).sum(axis=1) + 0.01) / 2 + 1,
+        np.log(family_weight / fading.sum(axis=1) + 0.01) / 2 + 1,
         np.minimum(near_weight[:, 0], 4) / 2 - 1,
         *(np.arcsinh(family @ of_likes / (family_weight + 0.5) / 0.08) / 2 for of_likes in timing[1:3]),
         np.einsum("bn,bn->b", likes[shown], members[groups]) * 2 - 1,
@@ -159,11 +162,7 @@ def _lead_columns(versions: Floats) -> list[Floats]:
 
 
 def _levelled(parts: Floats) -> Floats:
-    """Without their mean and their slope."""
-    line = np.linalg.qr(np.vander(np.arange(parts.shape[-1], dtype=np.float32), 2).astype(np.float32))[0]
-    flat = parts.reshape(-1, parts.shape[-1])
-    levelled: Floats = (flat - (flat @ line) @ line.T).reshape(parts.shape)
-    return levelled
+    return without_line(parts, np.arange(parts.shape[-1], dtype=float))
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
