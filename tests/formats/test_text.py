@@ -172,9 +172,42 @@ def test_an_apple_export_that_a_spreadsheet_parted_at_its_decimal_commas(saved, 
     np.testing.assert_allclose(recording.samples(), MV[:1])
 
 
-@pytest.mark.parametrize("title", ["Sampling rate: 1 000 Hz", "1'000 Hz", "fs = 1,000", "Sample rate: 1 kHz"])
-def test_a_rate_in_thousands(saved, title):
-    assert read(saved(SINGLE.replace("Sampling rate: 250 Hz", title))).fs == 1000
+@pytest.mark.parametrize(
+    ("titles", "fs"),
+    [
+        ("Sampling rate: 1 000 Hz", 1000),
+        ("1'000 Hz", 1000),
+        ("fs = 1,000", 1000),
+        ("Sample rate: 0.25 kS/s", 250),
+        ("Sample rate: 2.500000E+02", 250),
+        ("Sample interval: 4.0E-03 s", 250),
+        ("Sample interval: 2.78 ms\nSample rate: 360 Hz", 360),
+        ("Rate: 250 Hz", 250),
+        ("Rate: 120 bpm\nSample rate: 250 Hz", 250),
+        ("Frequency: 150 Hz low-pass\nSampling: 250 Hz", 250),
+        ("Accelerometer sample rate: 100 Hz\nECG sample rate: 250 Hz", 250),
+        ("Original sampling rate: 500 Hz\nResampled to 250 Hz", None),
+        ("Rate: 120", None),
+        ("Muscle: 100 Hz", None),
+    ],
+)
+def test_only_the_sampling_rate_is_taken_from_the_titles(saved, titles, fs):
+    assert preview(saved(SINGLE.replace("Sampling rate: 250 Hz", titles))).fs == fs
+
+
+@pytest.mark.parametrize("unit", ["10 ms", "samples", "ticks"])
+def test_times_in_an_unknown_unit_give_no_rate(saved, unit):
+    assert preview(saved(stamped(f"Time ({unit})", lambda n: 2 * n))).fs is None
+
+
+@pytest.mark.parametrize("heading", ["II (0.1 mV)", "II (mV) x10", "II [mV/10]", "II (4.88 µV/bit)"])
+def test_a_multiple_of_a_unit_opens_with_amplitudes_withheld(saved, heading):
+    recording = read(saved(SINGLE.replace("II (mV)", heading)))
+    assert (recording.leads, bool(recording.voltage_doubt)) == (["II"], True)
+
+
+def test_a_multiple_in_a_title_is_no_unit(saved):
+    assert preview(saved(SINGLE.replace("II (mV)", "Unit: mV x 10\nII"))).unit is None
 
 
 @pytest.mark.parametrize("cell", ["#VALUE!", "start"])

@@ -15,12 +15,12 @@ from ecgstation.formats.text.headings import (
     COUNTS,
     Heading,
     heading_of,
-    rate_in,
     seconds_per,
     unit_in,
     with_limb_leads_named,
 )
 from ecgstation.formats.text.layout import Layout
+from ecgstation.formats.text.rates import rate_in
 from ecgstation.formats.text.sheet import RATE_TOLERANCE, Column, Sheet
 from ecgstation.formats.text.table import CLOCKS, NUMBERS, WORDS, Table, kind_of, names_source
 from ecgstation.formats.text.timing import Timing, timing_of
@@ -28,6 +28,7 @@ from ecgstation.recording import MAX_FS_HZ, MIN_FS_HZ, Device, RecordingError
 
 _OF_RESULTS = re.compile(r"beat|record(?:ing)?|findings|file(?:_?name)?|diagnosis|ecg_id", re.IGNORECASE)
 _OF_LEADS = re.compile(r"(?:lead|channel|signal)(?:[ _]?name)?|variable", re.IGNORECASE)
+_NO_UNIT_OF_TIME = re.compile(r"^[\d.,]+ ?\D|samples?|ticks?|frames?|counts", re.IGNORECASE)
 _LEAST_NAMED_ROWS, _LEAST_UNNAMED_ROWS = 5, 100
 _LEAST_CORRELATION = 0.2
 """Of one sample with the next. An ECG at 100 Hz has over 0.4, and a list of unrelated figures about none."""
@@ -237,6 +238,8 @@ def _seconds_per_unit(heading: Heading, timing: Timing, first: float) -> float |
     """Units are a thousand times apart and rates forty at most, so only one unit can fit."""
     if stated := seconds_per(heading.unit):
         return stated
+    if _NO_UNIT_OF_TIME.search(heading.unit):
+        return None
     counts_rows = abs(timing.step - 1) < 1e-3 and not _SINCE_1970_S[0] < first / 1000 < _SINCE_1970_S[1]
     if counts_rows or (heading.name and not heading.is_time and timing.step >= 1):
         return None

@@ -1,4 +1,4 @@
-"""What the words above a table say: each column's name and unit, and the rate and unit of the whole."""
+"""What the words above a table say: each column's name and unit, and the unit of the whole."""
 
 import re
 from collections.abc import Sequence
@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from ecgstation.formats.channels import is_ecg, mv_per_unit, names_ecg
 from ecgstation.leads import LIMB_LEADS, TWELVE_LEADS, standard_name
-from ecgstation.recording import MAX_FS_HZ, MIN_FS_HZ
 
 COUNTS = "counts"
 """The unit of a converter's output whose gain is not known."""
@@ -43,22 +42,12 @@ _LEAD_WORD = re.compile(
 )
 _ECG_WORD = re.compile(r"экг|екг|心电图?|心電[図圖]?|심전도", re.IGNORECASE)
 _NUMBERED_LIMB_LEAD = re.compile(r"(?:d|l|lead)?[ _]?([123])", re.IGNORECASE)
-_FIGURE = r"((?:[1-4][ '’]\d{3}(?!\d)|\d{1,7})(?:[.,]\d{1,15})?)"
-_BETWEEN = r"[\s:=,;\"'()\[\]_]*"
-_RATE = re.compile(
-    r"(?:sampl\w*[ _.-]?(?:rate|freq\w*)|sampled at|(?<![a-z])(?:fs|srate|sfreq)|abtast\w+|chantillonnage|muestreo"
-    rf"|^\W*(?:rate|frequency)){_BETWEEN}(?:in )?(k?hz)?{_BETWEEN}{_FIGURE}\s*(khz)?",
-    re.IGNORECASE,
-)
-_BARE_RATE = re.compile(
-    rf"(?<![\d.-])(?<!\d[,;\t]){_FIGURE}[ _]?(k)?(?:hz|hertz|sps|samples?(?:/| per )s|гц)", re.IGNORECASE
-)
-_FILTER = re.compile(r"filt|pass|notch|band|cut|mains|\b[lh]pf?\b|\d ?(?:-|to) ?[\d.]+ ?hz", re.IGNORECASE)
-_PERIOD = re.compile(
-    rf"(?:sampl\w*[ _]?(?:interval|period)|^\W*interval){_BETWEEN}([a-zµμ]*){_BETWEEN}{_FIGURE}\s*(\w*)", re.IGNORECASE
-)
+_RATE_IN_BRACKETS = re.compile(r"\d[\d.,]*[ _]?k?(?:hz|hertz|sps|samples?(?:/| per )s|гц)", re.IGNORECASE)
+_MULTIPLE = re.compile(r"\d ?[mµμu]V|[mµμu]V\W{0,2}[x×*/] ?\d")
 # In "10 mm/mV", "200 per mV" and "4.88 µV" the voltage is part of a scale, not the unit of the values.
-_SCALE = re.compile(r"(?:/|\bper |\d ?)[mµμun]?V\b|V ?(?:/|per\b)|gain|resolution|scale|sensitivity|lsb", re.IGNORECASE)
+_SCALE = re.compile(
+    r"(?:/|\bper |\d ?)[mµμun]?V\b|V ?(?:/|per\b|[x×*] ?\d)|gain|resolution|scale|sensitivity|lsb", re.IGNORECASE
+)
 
 
 class Heading(NamedTuple):
@@ -109,9 +98,12 @@ def heading_of(label: str, unit_cell: str = "") -> Heading:
     """From `II (mV)`, `ecg_uV` and the like, and the cell below it in a row of units."""
     name, unit = label.strip()[:200], ""
     if found := _BRACKETED.fullmatch(name):
-        inside = _BARE_RATE.sub("", found[2]).strip(" ,;@").removeprefix("in ")
+        inside = _RATE_IN_BRACKETS.sub("", found[2]).strip(" ,;@").removeprefix("in ")
         # "ECG (filtered)" and "ECG (II)" hold no unit, but "X [mg]" does.
-        if is_unit(inside) or not inside or not names_ecg(found[1]) or re.search(r"\d ?[mµμu]V", inside):
+        if _MULTIPLE.search(f"{inside}{found[3]}"):
+            # Whether "mV x 10" was multiplied or is to be cannot be told.
+            name, unit = found[1], COUNTS
+        elif is_unit(inside) or not inside or not names_ecg(found[1]):
             name, unit = f"{found[1]}{found[3]}".strip(), inside
     elif is_unit(name) and name.upper() != "V" and name.lower() != "min":
         name, unit = "", name
@@ -134,29 +126,6 @@ def with_limb_leads_named(headings: Sequence[Heading]) -> list[Heading]:
     if names & set(LIMB_LEADS) != {"aVR", "aVL", "aVF"} or sorted(n[1] for n in numbers if n) != ["1", "2", "3"]:
         return list(headings)
     return [h._replace(name="I" * int(n[1])) if n else h for h, n in zip(headings, numbers, strict=True)]
-
-
-def rate_in(lines: Sequence[str]) -> float | None:
-    for line in lines:
-        if found := _RATE.search(line):
-            return _hertz(found[2], kilo="k" in f"{found[1]}{found[3]}".lower())
-        if found := _PERIOD.search(line):
-            period_s = _number(found[2]) * (seconds_per(found[3]) or seconds_per(found[1]) or 0)
-            if period_s:
-                return round(1 / period_s, 3)
-    unfiltered = (line for line in lines if not _FILTER.search(line))
-    rates = {_hertz(found[1], kilo=bool(found[2])) for line in unfiltered for found in _BARE_RATE.finditer(line)}
-    rates = {rate for rate in rates if MIN_FS_HZ <= rate <= MAX_FS_HZ}
-    return rates.pop() if len(rates) == 1 else None
-
-
-def _hertz(figure: str, *, kilo: bool) -> float:
-    # No ECG is sampled at 1.000 Hz, so that is a thousand.
-    return _number(figure) * (1000 if kilo or re.fullmatch(r"\d[.,]\d{3}", figure) else 1)
-
-
-def _number(figure: str) -> float:
-    return float(re.sub("[ '’]", "", figure).replace(",", "."))
 
 
 def unit_in(lines: Sequence[str]) -> str | None:
