@@ -7,12 +7,14 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from ecgstation import analyze, read
 from ecgstation.engine import measurements
+from ecgstation.engine.high_frequency import model as high_frequency
 from ecgstation.engine.marks import Mark
 from ecgstation.formats.wfdb_writer import write_wfdb
 from ecgstation.review.editing import edits, verdicts
@@ -216,3 +218,18 @@ def test_killed_200_times_at_most_the_edit_under_way_is_lost(recording):
         assert found in (confirmed, confirmed + 1)
     assert any(in_mid_write for *_, in_mid_write in rounds)
     assert any(found for _, _, found, _ in rounds)
+
+
+def test_a_signed_high_frequency_score_outlasts_another_classifier(tmp_path, monkeypatch):
+    recording = read(write_wfdb(simulate(Settings(duration_s=10)).recording, tmp_path / "b.hea"))
+    review = Review(recording, analyze(recording))
+    review.sign("Dr A")
+    signed, shipped = review.analysis.high_frequency, high_frequency.shipped_classifier()
+    save(ReviewFile(recording), review)
+    other = replace(shipped, weights=-shipped.weights, aucs=shipped.aucs / 2)
+    monkeypatch.setattr(high_frequency, "shipped_classifier", lambda: other)
+    loaded = ReviewFile(recording).load()
+    assert loaded.analysis.high_frequency == signed
+    assert loaded.analysis.high_frequency.classifier.aucs.tolist() == shipped.aucs.tolist()
+    loaded.reopen()
+    assert loaded.analysis.high_frequency.score == pytest.approx(-signed.score)

@@ -1,15 +1,17 @@
-"""A signed interpretation as JSON and arrays, and back."""
+"""A signed interpretation and high-frequency score as JSON and arrays, and back."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
-from ecgstation.arrays import Ints
+from ecgstation.arrays import Floats, Ints
+from ecgstation.engine.high_frequency.model import Classifier, HighFrequency
 from ecgstation.engine.interpretation.model import Interpretation, Performance, Screen, Statement, Withheld
 from ecgstation.engine.marks import Mark
 from ecgstation.review.findings import all_withheld
 
 _BEATS = "finding_beats_{}"
+_CLASSIFIER = "high_frequency_{}"
 
 
 def interpretation_to_dict(interpretation: Interpretation) -> tuple[dict[str, Any], dict[str, Ints]]:
@@ -31,6 +33,21 @@ def interpretation_from(about: Mapping[str, Any] | None, arrays: Mapping[str, In
     statements = (_statement(each, arrays[_BEATS.format(index)]) for index, each in enumerate(about["statements"]))
     withheld = (Withheld(tuple(codes), reason) for codes, reason in about["withheld"])
     return Interpretation(tuple(statements), tuple(withheld), tuple(about["notes"]), _screen(about["screen"]))
+
+
+def high_frequency_to_dict(result: HighFrequency | str) -> tuple[dict[str, Any] | str, dict[str, Floats]]:
+    """With its classifier, as the score is shown against that one's distributions."""
+    if isinstance(result, str):
+        return result, {}
+    about = {"per_lead": dict(result.per_lead), "start": result.start, "stop": result.stop, "caution": result.caution}
+    return about, {_CLASSIFIER.format(name): values for name, values in vars(result.classifier).items()}
+
+
+def high_frequency_from(about: Mapping[str, Any] | str | None, arrays: Mapping[str, Floats]) -> HighFrequency | str:
+    if about is None or isinstance(about, str):
+        return about or "this review was signed without it"
+    classifier = Classifier(*(arrays[_CLASSIFIER.format(each.name)] for each in fields(Classifier)))
+    return HighFrequency(**about, classifier=classifier)
 
 
 def _statement(stored: Mapping[str, Any], beats: Ints) -> Statement:

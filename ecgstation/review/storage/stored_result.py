@@ -1,7 +1,7 @@
 """An analysis as bytes and back, whole: NumPy's own zip of arrays, never pickled, with the rest as JSON inside it.
 
 Measurements are stored too, and not worked out again, so that a later release shows the numbers that were signed.
-A signed result keeps its episodes, variability and interpretation in the same way.
+A signed result keeps its episodes, variability, interpretation and high-frequency score in the same way.
 """
 
 import io
@@ -25,7 +25,12 @@ from ecgstation.engine.rhythm.episodes import Episode
 from ecgstation.engine.rhythm.hrv import QUANTITIES, Variability
 from ecgstation.engine.rhythm.model import BeatLabels
 from ecgstation.recording import Device
-from ecgstation.review.storage.stored_findings import interpretation_from, interpretation_to_dict
+from ecgstation.review.storage.stored_findings import (
+    high_frequency_from,
+    high_frequency_to_dict,
+    interpretation_from,
+    interpretation_to_dict,
+)
 
 DAMAGE = (ValueError, LookupError, TypeError, AttributeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 """What `unpacked` may raise."""
@@ -64,13 +69,8 @@ def packed(analysis: Analysis, *, signed: bool = False, compressed: bool = True)
         "measurements": _measurements_to_dict(analysis.measurements),
         "epochs": list(map(_epoch_to_dict, analysis.epochs)),
     }
-    behind_findings: Mapping[str, Any] = {}
-    if signed:
-        about["interpretation"], behind_findings = interpretation_to_dict(analysis.interpretation)
-        about["episodes"] = [
-            [*each[:3], each.beats.start, each.beats.stop, each.rate_bpm] for each in analysis.episodes
-        ]
-        about["hrv"] = {key: analysis.hrv.result(key) for key in QUANTITIES}
+    signed_about, signed_arrays = _what_is_signed(analysis) if signed else ({}, {})
+    about |= signed_about
     arrays: dict[str, Any] = {name: getattr(analysis, name) for name in _ARRAYS} | {
         "about": np.frombuffer(json.dumps(about, default=lambda number: number.item()).encode(), np.uint8),
         "faults": analysis.quality.faults,
@@ -78,7 +78,7 @@ def packed(analysis: Analysis, *, signed: bool = False, compressed: bool = True)
         "lead_measurements": np.array([epoch.lead_measurements for epoch in analysis.epochs]),
         "averages_mv": np.hstack([average.signal_mv for average in averages] or [np.zeros((0, 0))]),
         **{name: np.array([getattr(average, name) for average in averages]) for name in _OF_AN_AVERAGE},
-        **behind_findings,
+        **signed_arrays,
     }
     file = io.BytesIO()
     (np.savez_compressed if compressed else np.savez)(file, **arrays)
@@ -120,7 +120,26 @@ def unpacked(content: bytes, *, signed: bool = False) -> Analysis:
     )
     vars(analysis)["measurements"] = _measurements_from(about["measurements"])
     if signed:
-        vars(analysis)["interpretation"] = interpretation_from(about.get("interpretation"), arrays)
+        _keep_as_signed(analysis, about, arrays)
+    return analysis
+
+
+def _what_is_signed(analysis: Analysis) -> tuple[dict[str, Any], dict[str, Any]]:
+    """All that an analysis would otherwise work out by the rules and models of the day: as JSON, and in arrays."""
+    interpretation, behind_findings = interpretation_to_dict(analysis.interpretation)
+    high_frequency, classifier = high_frequency_to_dict(analysis.high_frequency)
+    about = {
+        "interpretation": interpretation,
+        "high_frequency": high_frequency,
+        "episodes": [[*each[:3], each.beats.start, each.beats.stop, each.rate_bpm] for each in analysis.episodes],
+        "hrv": {key: analysis.hrv.result(key) for key in QUANTITIES},
+    }
+    return about, {**behind_findings, **classifier}
+
+
+def _keep_as_signed(analysis: Analysis, about: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+    vars(analysis)["interpretation"] = interpretation_from(about.get("interpretation"), arrays)
+    vars(analysis)["high_frequency"] = high_frequency_from(about.get("high_frequency"), arrays)
     if "episodes" in about:
         vars(analysis)["episodes"] = tuple(
             Episode(code, start, end, range(first, stop), rate)
@@ -129,7 +148,6 @@ def unpacked(content: bytes, *, signed: bool = False) -> Analysis:
         vars(analysis)["hrv"] = _SignedVariability(
             analysis.sequence, analysis.hrv.time_s, analysis.spikes, about["hrv"]
         )
-    return analysis
 
 
 def _epoch_to_dict(epoch: Epoch) -> dict[str, Any]:
