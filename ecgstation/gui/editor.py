@@ -33,10 +33,10 @@ class _Request(NamedTuple):
     def prepare(self, review: "Review", progress: Progress) -> "Prepared":
         prepared = review.prepare(self.act, self.build(review) if self.build else self.edit, progress, defer=True)
         # Worked out on first use and kept. For a whole day that takes seconds, which must not be the window's.
-        for state in prepared.states.values():
+        for state in prepared.consequences.states.values():
             _ = state.corrected.epoch.measurements.as_table
-        if prepared.assembly:
-            _ = prepared.assembly.corrected.episodes
+        if assembly := prepared.consequences.assembly:
+            _ = assembly.corrected.episodes
         return prepared
 
 

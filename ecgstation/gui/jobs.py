@@ -185,14 +185,11 @@ class Snapshot:
     """A review as it stands, for a worker to read while the window's own goes on changing."""
 
     def __init__(self, review: "Review") -> None:
-        self._recording, self._original, self._entries = review.recording, review.original, review.journal.seal()
-        self._work = review.work
+        self._recording, self._copy = review.recording, review.copier()
         self._review: Review | None = None
 
     def review(self, progress: Progress = no_progress) -> "Review":
-        from ecgstation.review.review import Review  # already loaded with the review
-
-        self._review = self._review or Review(self._recording, self._original, self._entries, progress, work=self._work)
+        self._review = self._review or self._copy(progress)
         return self._review
 
     def suggested(self, ending: str, *, anonymous: bool) -> Path:

@@ -56,7 +56,7 @@ class ReportDialog(QDialog):
     def __init__(self, window: QWidget, desk: Desk, review: "Review") -> None:
         super().__init__(window)
         self._desk, self._snapshot, self._earlier = desk, jobs.Snapshot(review), desk.comparer.earlier
-        self._n_pending = len(review.pending)
+        self._n_pending = 0 if review.is_signed else len(review.pending)
         self._previewing: int | None = None
         self._printer: QPrinter | None = None
         self._writing: int | None = None

@@ -1,5 +1,6 @@
 """Works out the minutes that an edit has left pending, nearest to the selection first, while the clinician goes on."""
 
+from collections import deque
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -13,14 +14,18 @@ from ecgstation.gui.wording import explain
 from ecgstation.gui.worker import Lane, Worker
 
 if TYPE_CHECKING:
-    from ecgstation.review.review import Review, Settled
+    from ecgstation.review.review import Review
+    from ecgstation.review.reworking.results import Settled
 
-EPOCHS_IN_A_TURN = 40
-"""A second or two of work. Every view follows each turn."""
 RETRY_MS = 100
 
 
 class Settler(QObject):
+    """One job goes through all the minutes, and outlasts other edits, as its helper processes are slow to start.
+
+    The selected minute has a job of its own, so that it never waits for its turn.
+    """
+
     changed = Signal()
     """Fewer minutes are pending."""
 
@@ -28,64 +33,79 @@ class Settler(QObject):
         super().__init__(document)
         self._document, self._editor, self._carrier, self._keeper = document, editor, carrier, keeper
         self._worker = worker
-        self._job: int | None = None
-        self._turn: list[int] = []
-        self._ready: Settled = {}
+        self._for_all: int | None = None
+        self._for_selected: int | None = None
+        self._ready: deque[Settled] = deque()
         self._has_failed = False
         self._retry = QTimer(self, singleShot=True, interval=RETRY_MS)
-        self._retry.timeout.connect(self._install)
-        document.staged.connect(self._start_over)
-        editor.completed.connect(self._start_over)
+        self._retry.timeout.connect(self._go_on)
+        document.staged.connect(self._stop)
+        document.staged.connect(self._try_again)
+        editor.completed.connect(self._try_again)
         editor.changed.connect(self._follow)
         document.selected.connect(self._follow)
 
-    def _start_over(self) -> None:
-        """What is worked out already is not lost: the review remembers it."""
-        self._stop()
+    def _try_again(self) -> None:
         self._has_failed = False
         self._follow()
 
     def _stop(self) -> None:
-        self._worker.cancel(self._job)
+        self._worker.cancel(self._for_all)
+        self._worker.cancel(self._for_selected)
         self._retry.stop()
-        self._job, self._turn, self._ready = None, [], {}
+        # A new one, as a cancelled job may still add to the old.
+        self._for_all, self._for_selected, self._ready = None, None, deque()
 
     def _follow(self) -> None:
         review = self._document.review
         if review is None or not review.pending or review.is_signed or self._has_failed:
-            return
-        if self._editor.busy:
-            # The edit needs the processor, and may make this work needless.
             self._stop()
             return
-        here = self._here(review)
-        turn = [here] if here in review.pending else sorted(review.pending, key=lambda index: abs(index - here))
-        if not self._turn or (turn == [here] and self._turn != turn):
-            self._stop()
-            self._turn = turn[:EPOCHS_IN_A_TURN]
-            self._job = self._worker.submit(Lane.SETTLING, partial(review.settled, self._turn), self._take, self._fail)
+        if self._editor.busy or self._retry.isActive():
+            return
+        here, submit = self._here(review), self._worker.submit
+        if self._for_selected is None and here in review.pending:
+            work = partial(review.settled, [here])
+            self._for_selected = submit(Lane.ANALYSIS, work, self._take_selected, self._fail)
+        if self._for_all is None and (rest := [index for index in review.pending if index != here]):
+            turns = partial(review.work_through, sorted(rest, key=lambda index: abs(index - here)), self._ready.append)
+            self._for_all = submit(Lane.SETTLING, turns, self._end, self._fail, self._look_for_turns)
 
     def _here(self, review: "Review") -> int:
         return review.analysis.epoch_of(self._document.selection.beat or 0)
 
-    def _take(self, settled: "Settled") -> None:
-        self._job, self._ready = None, settled
-        self._install()
+    def _take_selected(self, settled: "Settled") -> None:
+        self._for_selected = None
+        self._ready.append(settled)
+        self._go_on()
 
-    def _install(self) -> None:
-        document, review, settled = self._document, self._document.review, self._ready
-        if review is None or self._editor.is_mid_move or self._carrier.is_open:
+    def _look_for_turns(self, _: float) -> None:
+        if self._ready and not self._retry.isActive():
+            self._go_on()
+
+    def _end(self, _: None) -> None:
+        self._for_all = None
+        self._go_on()
+
+    def _go_on(self) -> None:
+        if self._editor.busy or self._editor.is_mid_move or self._carrier.is_open:
             self._retry.start()
             return
+        self._retry.stop()
+        turns = [self._ready.popleft() for _ in range(len(self._ready))]
+        if (review := self._document.review) and (settled := {i: it for turn in turns for i, it in turn.items()}):
+            self._install(review, settled)
+        self._follow()
+
+    def _install(self, review: "Review", settled: "Settled") -> None:
         review.settle(settled)
         if self._here(review) in settled:
-            document.tell_reworked(review.analysis.beats)
+            self._document.tell_reworked(review.analysis.beats)
         else:
-            document.tell_edited()
+            self._document.tell_edited()
         self.changed.emit()
         self._keeper.keep_work()
         self._editor.withdraw_outdated_choice()
-        self._start_over()
 
     def _fail(self, error: Exception) -> None:
         self._stop()

@@ -37,9 +37,13 @@ class Notes:
     signature: Signature | None = None
 
 
+def patient_of(from_file: Patient, corrections: Corrections) -> Patient:
+    return replace(from_file, **{key.name: value for key, value in corrections.of(Kind.PATIENT).items()})
+
+
 def notes_of(patient: Patient, corrections: Corrections, signed: Entry | None) -> Notes:
     return Notes(
-        patient=replace(patient, **{key.name: value for key, value in corrections.of(Kind.PATIENT).items()}),
+        patient=patient_of(patient, corrections),
         findings=tuple(Finding(value["code"], value["text"]) for value in stated_in(corrections)),
         conclusion=corrections.of(Kind.CONCLUSION).get(CONCLUSION, ""),
         prescribing=corrections.of(Kind.PRESCRIBING).get(PRESCRIBING),

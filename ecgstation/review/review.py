@@ -1,9 +1,10 @@
 """A recording under review: the automatic result, the log of edits, and the result that follows from both."""
 
 import getpass
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 
@@ -12,22 +13,19 @@ from ecgstation.engine.epoch_signal import EpochSignal
 from ecgstation.engine.marks import Mark
 from ecgstation.engine.measurements import Measurements
 from ecgstation.engine.parts import Part
-from ecgstation.engine.progress import Progress, no_progress
-from ecgstation.engine.statistics import mean
+from ecgstation.engine.progress import Progress, no_progress, part_of
 from ecgstation.recording import Recording
 from ecgstation.review import single_beat
 from ecgstation.review.corrections import AUTOMATIC, Changes, Corrections, Key, Kind, mark_key
 from ecgstation.review.exclusions import excluded_sources
-from ecgstation.review.findings import Findings, all_withheld, known_of, merged
+from ecgstation.review.findings import Findings, merged
 from ecgstation.review.journal import Act, Entry, Journal, Step
 from ecgstation.review.notes import Notes, notes_of
-from ecgstation.review.reworking.assembly import Assembly, detached, knowing, rewritten, with_rhythm_of
-from ecgstation.review.reworking.consequences import Reckoner
-from ecgstation.review.reworking.interim import PENDING, pending_measurements
+from ecgstation.review.reworking.consequences import Consequences, helpers_if_many, in_turns
 from ecgstation.review.reworking.premises import artefacts_in, excluded_in
 from ecgstation.review.reworking.rekeying import keeping_families, onto_new_beats
-from ecgstation.review.reworking.rework import EpochState, Rework
-from ecgstation.review.reworking.withholding import withheld_by, withholding
+from ecgstation.review.reworking.results import Results, Settled
+from ecgstation.review.reworking.rework import Rework
 
 
 class EditError(ValueError):
@@ -49,14 +47,7 @@ class Prepared:
     act: Act
     edit: Edit
     base: Corrections
-    corrections: Corrections
-    states: Mapping[int, EpochState]
-    assembly: Assembly | None = None
-    """If the beats are others, or too many epochs have changed to write them in one by one."""
-
-
-Settled = Mapping[int, tuple[EpochState, EpochState]]
-"""For each epoch, the state that was pending and the one that follows it."""
+    consequences: Consequences
 
 
 class Review:
@@ -67,7 +58,7 @@ class Review:
     An edit may need many epochs analysed again. With `defer` they are left `pending`: their beats, labels and
     intervals follow at once, and their averages and the recording's measurements are withheld until they are settled.
 
-    `prepare` and `settled` change nothing and may run on a worker. All else belongs to one thread.
+    `prepare`, `settled` and `work_through` change nothing and may run on a worker. All else belongs to one thread.
     """
 
     def __init__(
@@ -77,26 +68,43 @@ class Review:
         entries: Iterable[Entry] = (),
         progress: Progress = no_progress,
         *,
-        work: Mapping[str, Part] | None = None,
+        work: Mapping[str, Part] | Rework | None = None,
         defer: bool = False,
     ) -> None:
-        """`work` is what `Review.work` gave earlier, and is not done again."""
+        """`work` is what `Review.work` gave earlier, or another review's to share. It is not done again."""
         self.recording, self.original, self.journal = recording, original, Journal(entries)
         self.who = _user_name()
         if not self.journal.entries:
             self.journal.add(self._entry(Act.ANALYSE, Edit(original.method), original))
         analyses = [entry.when.isoformat() for entry in self.journal.entries if entry.act is Act.ANALYSE]
-        self._rework = Rework(recording, original, " ".join(analyses), work or {})
-        self._reckoner = Reckoner(recording, original, self._rework)
-        self.corrections = Corrections([epoch.start for epoch in original.epochs])
-        self._states = [self._rework.untouched(index) for index in range(len(original.epochs))]
-        self.analysis = self.automatic = self._measured = original
-        self.pending: tuple[int, ...] = ()
-        """The epochs that are still to be settled."""
-        self._install(self._prepared(Act.NOTE, Edit("", self.journal.values), progress, defer=defer, afresh=True))
+        self._rework = work if isinstance(work, Rework) else Rework(recording, original, " ".join(analyses), work or {})
+        self._results = Results(recording, original, self._rework)
+        self._results.take(self._results.after(self.journal.values, progress, defer=defer, afresh=True))
         if self.journal.signature and self.journal.signature.result:
             known, self.analysis = self.analysis.known, self.journal.signature.result
             vars(self.analysis)["known"] = known
+
+    @property
+    def analysis(self) -> Analysis:
+        return self._results.analysis
+
+    @analysis.setter
+    def analysis(self, analysis: Analysis) -> None:
+        """It stands in for the corrected result, as a signed one does, until that next changes."""
+        self._results.analysis = analysis
+
+    @property
+    def automatic(self) -> Analysis:
+        return self._results.automatic
+
+    @property
+    def corrections(self) -> Corrections:
+        return self._results.corrections
+
+    @property
+    def pending(self) -> tuple[int, ...]:
+        """The epochs that are still to be settled."""
+        return self._results.pending
 
     @property
     def edits(self) -> tuple[Step, ...]:
@@ -138,7 +146,7 @@ class Review:
     @property
     def work(self) -> dict[str, Part]:
         """The epochs that have been analysed again, by a key that names all they depend on."""
-        return {state.key: state.automatic for state in self._states if state.key and not state.is_interim}
+        return {state.key: state.automatic for state in self._results.states if state.key and not state.is_interim}
 
     def excluded_with(self, lead: int) -> str:
         """The names of the excluded leads that this one is derived from, if any."""
@@ -159,7 +167,7 @@ class Review:
     def is_labelled(self, beat: int) -> bool:
         """Whether its class is the clinician's, given singly or to its family."""
         index = self.analysis.epoch_of(beat)
-        said, place = self._states[index].premise.said, beat - self.analysis.epochs[index].beats.start
+        said, place = self._results.states[index].premise.said, beat - self.analysis.epochs[index].beats.start
         return said is not None and any(said.classes[place : place + 1].tolist())
 
     def work_as(self, who: str) -> None:
@@ -188,27 +196,36 @@ class Review:
         if edit is None:
             step = self.journal.undone[-1] if act is Act.REDO else self.journal.done[-1]
             edit = Edit(step.description, step.changes if act is Act.REDO else step.before)
-        return self._prepared(act, edit, progress, defer=defer)
+        return Prepared(act, edit, self.corrections, self._results.after(edit.changes, progress, defer=defer))
 
     def commit(self, prepared: Prepared) -> None:
         self._require_unsigned()
         if prepared.base is not self.corrections:
             raise EditError("Another correction came first; make this one again.")
         self.journal.add(self._entry(prepared.act, prepared.edit))
-        self._install(prepared)
+        self._results.take(prepared.consequences)
 
     def settled(self, indices: Sequence[int], progress: Progress = no_progress) -> Settled:
-        """Works out those of the `pending` epochs, for `settle`."""
-        # The states are read first and written last, so an edit that comes between leaves ones that `settle` refuses.
-        known = self._states
-        done = self._reckoner.worked_out({index: known[index] for index in indices}, self.corrections, progress)
-        return {index: (known[index], state) for index, state in done.items()}
+        """Works out those that are `pending`, for `settle`."""
+        return self._results.settled(indices, progress)
+
+    def work_through(self, indices: Sequence[int], hand_over: Callable[[Settled], object], progress: Progress) -> None:
+        """As `settled`, a few at a time. Each turn sees the edits that were made during those before."""
+        turns = in_turns(indices)
+        with helpers_if_many(self.recording, len(indices)):
+            for number, turn in enumerate(turns):
+                hand_over(self.settled(turn, part_of(progress, number / len(turns), (number + 1) / len(turns))))
 
     def settle(self, settled: Settled) -> None:
         """Passes over the epochs that have been edited meanwhile. No step may be in preparation."""
-        states = {index: state for index, (known, state) in settled.items() if self._states[index] is known}
-        if states and not self.is_signed:
-            self._install(Prepared(Act.NOTE, Edit(""), self.corrections, self.corrections, states))
+        if not self.is_signed:
+            self._results.settle(settled)
+
+    def copier(self) -> Callable[[Progress], "Review"]:
+        """Makes, on any thread, a finished copy of the review as it now stands. No epoch is analysed by both."""
+        entries = self.journal.seal()
+        # A signed result is shown as it was stored, so nothing need be worked out for it.
+        return partial(Review, self.recording, self.original, entries, work=self._rework, defer=self.is_signed)
 
     def sign(self, who: str) -> None:
         """From here on the result is kept as it stands, whatever a later release would make of the corrections."""
@@ -219,15 +236,14 @@ class Review:
             raise EditError("The measurements are still being worked out again. Sign once you have seen them.")
         self.who = who.strip()
         # Now, since it may be saved only after the review has been reopened and its marks moved.
-        _ = self.analysis.interpretation
+        _ = self.analysis.interpretation, self.analysis.high_frequency
         self.journal.add(self._entry(Act.SIGN, Edit(""), self.analysis))
 
     def reopen(self) -> None:
         """Withdraws the signature. What was signed stays in the log."""
         if self.is_signed:
             self.journal.add(self._entry(Act.REOPEN, Edit("")))
-            self._measured = detached(self._measured)
-            self._publish()
+            self._results.leave_signed()
 
     def analysed_again(self, original: Analysis, progress: Progress = no_progress, *, defer: bool = False) -> "Review":
         """A review of a new automatic result, with this one's log and corrections."""
@@ -257,7 +273,7 @@ class Review:
         return {key.mark for key in self.corrections.of(epoch_index) if key.kind is Kind.GLOBAL_MARK}
 
     def stored_global_ms(self, epoch_index: int, time_ms: float) -> float:
-        return time_ms + self._rework.shift_ms(epoch_index, self._states[epoch_index].automatic)
+        return time_ms + self._rework.shift_ms(epoch_index, self._results.states[epoch_index].automatic)
 
     def beat_of(self, key: Key) -> int | None:
         """The beat nearest to a correction, to go to it."""
@@ -266,7 +282,7 @@ class Review:
 
     def signal_of(self, epoch_index: int) -> EpochSignal:
         """Its `beats` are not numbered as the analysis numbers them; take those from the epoch."""
-        return self._rework.signal_of(epoch_index, self._states[epoch_index].premise.scene)
+        return self._rework.signal_of(epoch_index, self._results.states[epoch_index].premise.scene)
 
     def _require_unsigned(self) -> None:
         if signed := self.journal.signature:
@@ -280,41 +296,6 @@ class Review:
         if step:
             self.commit(self.prepare(act))
         return step
-
-    def _prepared(self, act: Act, edit: Edit, progress: Progress, *, defer: bool, afresh: bool = False) -> Prepared:
-        base, known = self.corrections, self._states
-        return Prepared(
-            act, edit, base, *self._reckoner.after(edit.changes, base, known, progress, defer=defer, afresh=afresh)
-        )
-
-    def _install(self, prepared: Prepared) -> None:
-        states, known, withheld = prepared.states, self._states, withheld_by(self.corrections)
-        self.corrections = prepared.corrections
-        self._states = [states.get(index, state) for index, state in enumerate(known)]
-        if prepared.assembly:
-            self.automatic, self._measured = prepared.assembly
-        elif states:
-            if again := [index for index, state in states.items() if state.automatic is not known[index].automatic]:
-                automatic = detached(self.automatic) if self.automatic is self.original else self.automatic
-                self.automatic = rewritten(automatic, [state.automatic for state in self._states], again)
-            self._measured = rewritten(self._measured, [state.corrected for state in self._states], states)
-        if prepared.assembly or states or withheld != withheld_by(self.corrections):
-            self._publish()
-        elif any(key.kind in (Kind.FINDING, Kind.PATIENT) for key in prepared.edit.changes):
-            self._inform(self.analysis)
-
-    def _publish(self) -> None:
-        self.pending = tuple(index for index, state in enumerate(self._states) if state.is_pending)
-        analysis = with_rhythm_of(withholding(self._measured, withheld_by(self.corrections)), self.analysis)
-        self._inform(analysis)
-
-    def _inform(self, measured: Analysis) -> None:
-        analysis = knowing(measured, known_of(self.notes.patient, self.corrections))
-        if self.pending:
-            # The median of the epochs that happen to be ready would pass for the recording's.
-            vars(analysis)["measurements"] = pending_measurements(mean(analysis.rr_ms))
-            vars(analysis)["interpretation"] = all_withheld(PENDING)
-        self.analysis = analysis
 
 
 def _user_name() -> str:

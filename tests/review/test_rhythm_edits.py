@@ -29,8 +29,8 @@ from ecgstation.review.families import families_of
 from ecgstation.review.journal import Act
 from ecgstation.review.review import EditError, Review
 from ecgstation.review.reviewed import result_of
-from ecgstation.review.reworking import rework
 from ecgstation.review.reworking.interim import PENDING
+from ecgstation.review.reworking.reanalysis import Reanalyser
 from ecgstation.review.storage.store import ReviewFile
 
 NORMAL, MISCALLED, VENTRICULAR = 1, 2, 3
@@ -63,7 +63,7 @@ def deferred(review, edit):
 
 
 def forbid_analysis(monkeypatch):
-    monkeypatch.setattr(rework, "analyze_epoch", lambda *_: pytest.fail("an epoch was analysed again"))
+    monkeypatch.setattr(Reanalyser, "part", lambda *_: pytest.fail("an epoch was analysed again"))
 
 
 def test_a_family_called_normal_gets_its_p_waves_and_its_place_in_the_average_back(review, monkeypatch):
@@ -234,6 +234,7 @@ def test_a_review_of_format_2_opens_whole(tmp_path):
     review = ReviewFile(read(tmp_path / "kept.hea")).load()
     result, expected = result_of(review), json.loads((tmp_path / "expected.json").read_text("utf-8"))
     assert result["findings"] == result["review"].pop("rejected_findings") == []
+    assert result["high_frequency_withheld"] == "this review was signed without it"
     assert {key: result[key] for key in expected} == expected
     review.reopen()
     assert review.analysis.to_dict()["beats"] == expected["beats"]

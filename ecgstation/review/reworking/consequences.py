@@ -1,6 +1,7 @@
 """What an edit makes of each epoch that it reaches. Nothing here changes a review, so it may run on a worker."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,8 +9,8 @@ import numpy as np
 
 from ecgstation.arrays import Ints
 from ecgstation.engine.analysis import NO_BEATS_FOUND, Analysis
-from ecgstation.engine.parallel import spread
-from ecgstation.engine.progress import Progress
+from ecgstation.engine.parallel import helpers_for, spread
+from ecgstation.engine.progress import Progress, part_of
 from ecgstation.recording import Recording
 from ecgstation.review.corrections import OF_THE_SIGNAL, OVER_EPOCHS, Changes, Corrections, Kind
 from ecgstation.review.exclusions import exclusion_warning
@@ -21,6 +22,8 @@ MOST_QUICK_CHANGES = 200
 MOST_EPOCHS_AT_ONCE = 3
 """So many are worked out with the edit itself. A beat near a border reaches two."""
 MOST_REWRITTEN = 50
+EPOCHS_IN_A_TURN = 40
+"""A second or two of work, which is the most that cancelling loses. Fewer do not pay for starting helper processes."""
 
 
 class Consequences(NamedTuple):
@@ -82,6 +85,13 @@ class Reckoner:
             _ = state.corrected.epoch.measurements.as_table
             return state
 
+        if len(pending) > MOST_EPOCHS_AT_ONCE:
+            turns = in_turns(list(pending))
+            with helpers_if_many(self._recording, len(pending)):
+                for number, turn in enumerate(turns):
+                    share = part_of(progress, number / len(turns), (number + 1) / len(turns))
+                    self._rework.analyse_ahead({index: pending[index] for index in turn}, share)
+            progress = part_of(progress, 1, 1)
         return dict(zip(pending, spread(work, list(pending), progress), strict=True))
 
     def _warnings(self, corrections: Corrections, beats: Ints) -> tuple[str, ...]:
@@ -95,6 +105,14 @@ class Reckoner:
             count = np.count_nonzero(~np.isin(original.beats[np.isin(original.families, dismissed)], beats))
             said.append(f"Said not to be beats by the clinician: {count:,} that were detected")
         return (*(warning for warning in original.warnings if not (len(beats) and warning == NO_BEATS_FOUND)), *said)
+
+
+def in_turns(indices: Sequence[int]) -> list[Sequence[int]]:
+    return [indices[first : first + EPOCHS_IN_A_TURN] for first in range(0, len(indices), EPOCHS_IN_A_TURN)]
+
+
+def helpers_if_many(recording: Recording, n_epochs: int) -> AbstractContextManager[None]:
+    return helpers_for(recording) if n_epochs > EPOCHS_IN_A_TURN else nullcontext()
 
 
 def is_slow(changes: Changes) -> bool:

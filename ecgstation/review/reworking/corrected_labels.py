@@ -1,4 +1,4 @@
-"""Stated classes, rhythms and families laid over the beats of an epoch."""
+"""Stated classes, rhythms and families laid over the beats of an epoch, and what of that takes the signal."""
 
 from collections import Counter
 from dataclasses import replace
@@ -9,37 +9,56 @@ from ecgstation.arrays import Ints, Letters
 from ecgstation.engine.cycles.model import Rejection
 from ecgstation.engine.marks import P_WAVE
 from ecgstation.engine.parts import Part
-from ecgstation.engine.rhythm.model import UNCLASSED, Rhythm, is_fibrillating, lacks_p
+from ecgstation.engine.rhythm.model import UNCLASSED, BeatLabels, Rhythm, is_fibrillating, lacks_p
 from ecgstation.review.reworking.premises import NO_RHYTHM, Said
 
 
-def labels_after(classes: Letters, rhythms: Ints, said: Said) -> tuple[Letters, Ints]:
+def labels_of(part: Part) -> BeatLabels:
+    return BeatLabels(part.classes, part.rhythms, part.families, obscured=np.isnan(part.rr_ms))
+
+
+def labels_after(own: BeatLabels, said: Said) -> BeatLabels:
     """Where fibrillation or flutter is stated, a beat that the machine called supraventricular is merely conducted."""
-    classes = np.where((classes == "S") & is_fibrillating(said.rhythms), "N", classes)
-    return np.where(said.classes == "", classes, said.classes), np.where(
-        said.rhythms == NO_RHYTHM, rhythms, said.rhythms
+    classes = np.where((own.classes == "S") & is_fibrillating(said.rhythms), "N", own.classes)
+    return replace(
+        own,
+        classes=np.where(said.classes == "", classes, said.classes),
+        rhythms=np.where(said.rhythms == NO_RHYTHM, own.rhythms, said.rhythms),
     )
 
 
 def with_labels(part: Part, said: Said) -> Part:
     """It takes P waves away, and cycles out of the average. To bring either back takes the signal."""
-    classes, rhythms = labels_after(part.classes, part.rhythms, said)
-    marks = part.marks.copy()
+    labels = labels_after(labels_of(part), said)
+    classes, rhythms, marks = labels.classes, labels.rhythms, part.marks.copy()
     marks[:, lacks_p(classes, rhythms), P_WAVE.marks] = np.nan
     rejections = _rejections(part.rejections, classes, said)
     return replace(part, classes=classes, rhythms=rhythms, families=said.families, marks=marks, rejections=rejections)
 
 
+def needs_marking(part: Part, labels: BeatLabels) -> bool:
+    """Whether these labels may give P waves back, or change those that have no QRS."""
+    was, now = is_fibrillating(part.rhythms), is_fibrillating(labels.rhythms)
+    regained = lacks_p(part.classes, part.rhythms) & ~lacks_p(labels.classes, labels.rhythms)
+    return bool(regained.any() or (was & ~now).any() or (len(part.lone_p.end) and (now & ~was).any()))
+
+
 def needs_the_signal(part: Part, said: Said) -> bool:
-    """Whether the labels may give P waves back, or change the average."""
-    classes, rhythms = labels_after(part.classes, part.rhythms, said)
-    reclassed, averaged = classes != part.classes, part.rejections == Rejection.NONE
-    lacked, lacks = lacks_p(part.classes, part.rhythms), lacks_p(classes, rhythms)
-    if (rhythms != part.rhythms).any() or (lacked & ~lacks).any() or (lacks & ~lacked & averaged).any():
-        return True
-    if (reclassed & (averaged | (part.rejections == Rejection.CLASS)) & (part.classes != UNCLASSED)).any():
-        return True
-    return bool((_rejections(part.rejections, classes, said) != part.rejections).any())
+    """Whether the labels may give P waves back, or change the average.
+
+    A beat that leaves the usual class, and was out of the average for a reason of its own, changes neither.
+    """
+    own = labels_of(part)
+    labels, averaged = labels_after(own, said), part.rejections == Rejection.NONE
+    loses_p = lacks_p(labels.classes, labels.rhythms) & ~lacks_p(own.classes, own.rhythms)
+    usual = labels.usual
+    switched = (usual != own.usual) & (own.classes != UNCLASSED)
+    return bool(
+        needs_marking(part, labels)
+        or (loses_p & averaged).any()
+        or (switched & (usual | averaged)).any()
+        or (_rejections(part.rejections, labels.classes, said) != part.rejections).any()
+    )
 
 
 def _rejections(automatic: Ints, classes: Letters, said: Said) -> Ints:

@@ -7,6 +7,7 @@ import numpy as np
 from ecgstation.arrays import Ints, Letters
 from ecgstation.engine.analysis import Analysis
 from ecgstation.engine.conditioning.reading import MARGIN_S
+from ecgstation.engine.epoch import Epoch
 from ecgstation.engine.rhythm.model import UNGROUPED, Rhythm
 from ecgstation.recording import Recording
 from ecgstation.review.corrections import NOT_BEATS, Corrections, Kind
@@ -89,7 +90,7 @@ class Premises:
         return beats[kept]
 
     def _scene(self, index: int) -> Scene | None:
-        low, high = reach = reach_of(self._original, index)
+        low, high = reach = reach_of(self._original.epochs[index], self._original.fs)
         artefacts = tuple(span for span in self._artefacts if span[0] < high and span[1] > low)
         near = _near(self.beats, reach)
         if artefacts or self._excluded or near.tobytes() != _near(self._original.beats, reach).tobytes():
@@ -108,9 +109,9 @@ class Premises:
         return None
 
 
-def reach_of(analysis: Analysis, index: int) -> tuple[int, int]:
+def reach_of(epoch: Epoch, fs: float) -> tuple[int, int]:
     """The samples that the result of an epoch depends on."""
-    epoch, margin = analysis.epochs[index], round(MARGIN_S * analysis.fs)
+    margin = round(MARGIN_S * fs)
     return epoch.start - margin, epoch.stop + margin
 
 

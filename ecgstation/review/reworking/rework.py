@@ -1,29 +1,30 @@
 """Works one epoch out again from the stored automatic result and the corrections. Nothing here is changed in place."""
 
 import hashlib
+import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
 from ecgstation import __version__
-from ecgstation.arrays import Floats
 from ecgstation.engine.analysis import Analysis
 from ecgstation.engine.cycles.model import AveragedCycle, Rejection
+from ecgstation.engine.epoch import Epoch
 from ecgstation.engine.epoch_signal import EpochSignal
+from ecgstation.engine.parallel import POLL_S, spread
 from ecgstation.engine.parts import Part, part_of_epoch
-from ecgstation.engine.pipeline import analyze_epoch
-from ecgstation.engine.rhythm.labelling import label_again
-from ecgstation.engine.rhythm.model import UNCLASSED, BeatLabels
+from ecgstation.engine.progress import Progress
 from ecgstation.engine.statistics import median
 from ecgstation.recording import Recording
 from ecgstation.review.corrections import Changes, Key, Kind
 from ecgstation.review.reworking.corrected_average import follow_corrections, with_global_marks
 from ecgstation.review.reworking.corrected_beats import with_corrected_beats
-from ecgstation.review.reworking.corrected_labels import labels_after, needs_the_signal, with_labels
+from ecgstation.review.reworking.corrected_labels import needs_the_signal, with_labels
 from ecgstation.review.reworking.interim import cut_to_scene, without_average
-from ecgstation.review.reworking.premises import NO_RHYTHM, Premise, Scene, reach_of
+from ecgstation.review.reworking.premises import NO_RHYTHM, Premise, Scene
+from ecgstation.review.reworking.reanalysis import Order, Reanalyser
 from ecgstation.review.reworking.withholding import name_deletions
 
 EPOCHS_KEPT_READY = 4
@@ -51,13 +52,33 @@ class EpochState:
 class Rework:
     def __init__(self, recording: Recording, original: Analysis, name: str, work: Mapping[str, Part]) -> None:
         """`name` tells `original` from the other results of its review. `work` is done already, and goes by key."""
-        self._recording, self._original, self._name = recording, original, name
+        self._original, self._name, self._reanalyser = original, name, Reanalyser(recording, original)
         self._found = [part_of_epoch(original, index) for index in range(len(original.epochs))]
         self._done: list[dict[str, Part]] = [{} for _ in original.epochs]
         for key, part in work.items():
             self._done[original.epoch_at(part.epoch.start)][key] = part
+        self._analysing = threading.Lock()
         # A cached method would tie this to itself, and keep a recording in memory after its review has gone.
-        self.signal_of = lru_cache(EPOCHS_KEPT_READY)(partial(_read, recording, original))
+        self._signal = lru_cache(EPOCHS_KEPT_READY)(self._reanalyser.signal)
+
+    def signal_of(self, index: int, scene: Scene | None) -> EpochSignal:
+        epoch = self._original.epochs[index]
+        return self._signal(epoch.start, epoch.stop, scene)
+
+    def analyse_ahead(self, states: Mapping[int, EpochState], progress: Progress) -> None:
+        """Does the slow part of `state` for many epochs, on all cores.
+
+        The window and a report may want the same epochs at once. The second to come waits, and finds them done.
+        """
+        while not self._analysing.acquire(timeout=POLL_S):
+            progress(0.0)
+        try:
+            due = {index: it for index, it in states.items() if it.is_interim and not self._ready(index, it.key)}
+            orders = [Order(self._found[index], state.premise) for index, state in due.items()]
+            for (index, state), part in zip(due.items(), spread(self._reanalyser.part, orders, progress), strict=True):
+                self._remember(index, str(state.key), part)
+        finally:
+            self._analysing.release()
 
     def untouched(self, index: int) -> EpochState:
         part = self._found[index]
@@ -90,15 +111,8 @@ class Rework:
             return EpochState(premise, key, automatic, b"", None, corrected, bool(interim), is_pending=True)
         if stated:
             final = average and follow_corrections(average, automatic, corrected, members, self._original.fs)
-            placed = {key.mark: ms for key, ms in stated.items() if key.kind is Kind.GLOBAL_MARK}
-            shift_ms = self.shift_ms(index, automatic) if placed else 0.0
-            final = final and with_global_marks(
-                final, {mark: None if ms is None else ms - shift_ms for mark, ms in placed.items()}
-            )
             epoch = replace(corrected.epoch, average=final, lone_p_count=len(corrected.lone_p.end))
-            if final:
-                name_deletions(epoch, (mark for mark, ms in placed.items() if ms is None))
-            corrected = replace(corrected, epoch=epoch)
+            corrected = replace(corrected, epoch=self._with_global_marks(index, epoch, automatic, stated))
         return EpochState(premise, key, automatic, members.tobytes(), average, corrected)
 
     def shift_ms(self, index: int, automatic: Part) -> float:
@@ -107,6 +121,16 @@ class Rework:
         _, ours, theirs = np.intersect1d(automatic.beats, original.beats, assume_unique=True, return_indices=True)
         shift = float(median(automatic.anchors[ours] - original.anchors[theirs])) if len(ours) else 0.0
         return shift * 1000 / self._original.fs
+
+    def _with_global_marks(self, index: int, epoch: Epoch, automatic: Part, stated: Changes) -> Epoch:
+        placed = {key.mark: ms for key, ms in stated.items() if key.kind is Kind.GLOBAL_MARK}
+        if not placed or epoch.average is None:
+            return epoch
+        shift_ms = self.shift_ms(index, automatic)
+        shifted = {mark: None if ms is None else ms - shift_ms for mark, ms in placed.items()}
+        epoch = replace(epoch, average=with_global_marks(epoch.average, shifted))
+        name_deletions(epoch, (mark for mark, ms in placed.items() if ms is None))
+        return epoch
 
     def _key(self, index: int, premise: Premise) -> str | None:
         scene, said = premise
@@ -129,49 +153,12 @@ class Rework:
         return cut_to_scene(self._found[index], scene, original) or cut_to_scene(known.automatic, scene, original)
 
     def _analysed(self, index: int, premise: Premise, key: str) -> Part:
-        (scene, said), found, method = premise, self._found[index], self._original.method
-        signal = self.signal_of(index, scene)
-        as_found = BeatLabels(found.classes, found.rhythms, found.families, obscured=np.isnan(found.rr_ms))
-        own = labels = self._labels(index, scene) if scene else as_found
-        if said:
-            classes, rhythms = labels_after(own.classes, own.rhythms, said)
-            labels = replace(own, classes=classes, rhythms=rhythms)
-        part = replace(analyze_epoch(signal, labels, method), classes=own.classes, rhythms=own.rhythms)
-        if said:
-            labelled = with_labels(part, said)
-            if (labelled.rejections != part.rejections).any() or labelled.marks.tobytes() != part.marks.tobytes():
-                average = signal.average(part.anchors, labelled.marks, labelled.rejections == Rejection.NONE, method)
-                epoch = replace(part.epoch, average=average)
-                part = replace(part, epoch=epoch, marks=labelled.marks, rejections=labelled.rejections)
-        self._done[index] = dict([*self._done[index].items(), (key, part)][-VERSIONS_KEPT:])
+        part = self._reanalyser.part(Order(self._found[index], premise), self.signal_of(index, premise.scene))
+        self._remember(index, key, part)
         return part
 
-    def _labels(self, index: int, scene: Scene) -> BeatLabels:
-        """Further off than the scene reaches, the beats are taken as they were found. Each keeps its family."""
-        original, epoch, (low, high) = self._original, self._original.epochs[index], reach_of(self._original, index)
-        outside = original.beats[(original.beats < low) | (original.beats >= high)]
-        beats = np.union1d(outside, np.array(scene.beats, dtype=outside.dtype))
-        own = slice(*np.searchsorted(beats, [epoch.start, epoch.stop]).tolist())
-        if len(original.beats) and (original.classes == UNCLASSED).all():
-            # Classes in this minute alone would pass for a count of the whole recording.
-            return BeatLabels.unknown(own.stop - own.start)
-        labels = label_again(_Blanked(self._recording, scene), beats, original.spikes, own)
-        _, ours, theirs = np.intersect1d(beats[own], original.beats, assume_unique=True, return_indices=True)
-        labels.families[ours] = original.families[theirs]
-        if not scene.excluded_leads:
-            # A class was given with the whole recording in sight. It stands unless the beat's own setting has changed.
-            same = labels.rhythms[ours] == original.rhythms[theirs]
-            for step in (-1, 1):
-                now = beats.take(own.start + ours + step, mode="clip")
-                same &= now == original.beats.take(theirs + step, mode="clip")
-            labels.classes[ours[same]] = original.classes[theirs[same]]
-        return labels
-
-
-def _read(recording: Recording, original: Analysis, index: int, scene: Scene | None) -> EpochSignal:
-    epoch, seen = original.epochs[index], _Blanked(recording, scene) if scene else recording
-    beats = np.array(scene.beats, dtype=original.beats.dtype) if scene else original.beats
-    return EpochSignal.read(seen, epoch.start, epoch.stop, beats, original.mains_hz)
+    def _remember(self, index: int, key: str, part: Part) -> None:
+        self._done[index] = dict([*self._done[index].items(), (key, part)][-VERSIONS_KEPT:])
 
 
 def _is_blanked(key: Key, value: object, scene: Scene) -> bool:
@@ -179,18 +166,3 @@ def _is_blanked(key: Key, value: object, scene: Scene) -> bool:
     if key.kind is not Kind.MARK or not isinstance(value, float):
         return False
     return key.lead in scene.excluded_leads or any(start <= value < stop for start, stop in scene.artefacts)
-
-
-class _Blanked(Recording):
-    """Artefacts and excluded leads read as missing, so the engine treats them as it does any gap."""
-
-    def __init__(self, recording: Recording, scene: Scene) -> None:
-        super().__init__(recording.stored_samples, recording.fs, recording.stored_leads, recording.n_samples)
-        self._scene, self.voltage_doubt = scene, recording.voltage_doubt
-
-    def samples(self, start: int = 0, stop: int | None = None) -> Floats:
-        signal = super().samples(start, stop)
-        signal[list(self._scene.excluded_leads)] = np.nan
-        for first, last in self._scene.artefacts:
-            signal[:, max(first - start, 0) : max(last - start, 0)] = np.nan
-        return signal

@@ -8,7 +8,7 @@ from ecgstation.gui.panels.family_cards import CARD
 from ecgstation.gui.paper.viewport import HEADER_PX
 from ecgstation.review.editing import edits
 from ecgstation.review.review import Review
-from ecgstation.review.reworking import rework
+from ecgstation.review.reworking.reanalysis import Reanalyser
 from ecgstation.review.storage.store import ReviewFile
 
 
@@ -49,7 +49,7 @@ def test_a_key_relabels_the_family_and_among_its_beats_only_one(user, holter, mo
     assert user.document.analysis.measurements.value("qt_ms")
 
     with monkeypatch.context() as patch:
-        patch.setattr(rework, "analyze_epoch", None)
+        patch.setattr(Reanalyser, "part", None)
         reopened = ReviewFile(user.document.review.recording).load()
     assert reopened.analysis.to_dict() == user.document.analysis.to_dict()
 
