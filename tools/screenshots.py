@@ -94,12 +94,38 @@ def save_prescribing(window: MainWindow) -> None:
 
 
 def copied(data: Path, database: str, records: list[str], folder: Path) -> Path:
-    """The guide's recordings are edited, which leaves reviews beside them."""
+    """So that no review beside the originals is shown, and none is left there."""
     folder.mkdir()
     for record in records:
         for file in (data / database).glob(f"{record}.*"):
             shutil.copyfile(file, folder / file.name)
     return folder
+
+
+def save_reference(window: MainWindow, data: Path, scratch: Path) -> None:
+    desk, document, panels = window.desk, window.desk.document, window.panels
+    resting = copied(data, "ludb", [str(number) for number in range(60, 70)], scratch / "ludb")
+    holter = copied(data, "mitdb", ["106", "223"], scratch / "mitdb")
+
+    show(window, resting / "62.hea")
+    document.select(document.selection.lead, document.beat_near(3.8), Mark.T_OFF)
+    save(window, "window.png")
+
+    show(window, holter / "223.hea")
+    desk.events.step(1)
+    save(window, "holter.png")
+    if document.review:
+        save_report(document.review, "holter-report.png")
+    desk.display.set(layout=Layout.FULL_DISCLOSURE)
+    panels.toggle(panels.indexOf(panels.rhythm))
+    save(window, "full-disclosure.png")
+
+    desk.display.set(theme=DARK)
+    show(window, holter / "106.hea")
+    panels.toggle(panels.indexOf(panels.averaged))
+    document.select(document.selection.lead, document.beat_near(100), seek=True)
+    document.step_rejected(1)
+    save(window, "averaged-cycle.png")
 
 
 def save_guide(window: MainWindow, data: Path, scratch: Path) -> None:
@@ -140,45 +166,21 @@ def main() -> None:
     parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED, metavar="FOLDER")
     data = parser.parse_args().shared / "data"
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    # So that no picture shows the name or the settings of whoever makes it.
     with TemporaryDirectory() as own:
+        # So that no picture shows the name or the settings of whoever makes it.
         os.environ["ECGSTATION_DATA"] = own
-        save_all(data)
-
-
-def save_all(data: Path) -> None:
-    application()
-    window = MainWindow()
-    window.setFixedSize(*SIZE)
-    window.show()
-    document = window.desk.document
-
-    save_prescribing(window)
-
-    show(window, data / "ludb" / "62.hea")
-    document.select(document.selection.lead, document.beat_near(3.8), Mark.T_OFF)
-    save(window, "window.png")
-
-    show(window, data / "mitdb" / "223.hea")
-    window.desk.events.step(1)
-    save(window, "holter.png")
-    if document.review:
-        save_report(document.review, "holter-report.png")
-    window.desk.display.set(layout=Layout.FULL_DISCLOSURE)
-    window.panels.toggle(window.panels.indexOf(window.panels.rhythm))
-    save(window, "full-disclosure.png")
-
-    window.desk.display.set(theme=DARK)
-    show(window, data / "mitdb" / "106.hea")
-    window.panels.toggle(window.panels.indexOf(window.panels.averaged))
-    document.select(document.selection.lead, document.beat_near(100), seek=True)
-    document.step_rejected(1)
-    save(window, "averaged-cycle.png")
-    with TemporaryDirectory() as scratch:
-        (Path(scratch) / "inbox").mkdir()
-        save_guide(window, data, Path(scratch) / "inbox")
-        window.desk.worker.stop()
-        window.desk.keeper.begin(None)
+        (scratch := Path(own, "inbox")).mkdir()
+        application()
+        window = MainWindow()
+        window.setFixedSize(*SIZE)
+        window.show()
+        try:
+            save_prescribing(window)
+            save_reference(window, data, scratch)
+            save_guide(window, data, scratch)
+        finally:
+            window.desk.worker.stop()
+            window.desk.keeper.begin(None)
 
 
 if __name__ == "__main__":
