@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 from ecgstation.gui.icons import program_icon
 from ecgstation.gui.milestones import Milestones
-from ecgstation.gui.safety_net import faults_shown_in
+from ecgstation.gui.safety_net import faults_shown
 from ecgstation.gui.window import MainWindow
 
 # Painting gives up the interpreter lock many times a frame, and waits this long for it each time while the
@@ -33,7 +33,7 @@ def run(path: Path | None) -> int:
     """Shows `path`, a file or a folder, or else the simulated recording, until the window is closed."""
     app = application()
     window = MainWindow()
-    milestones = Milestones(window)
+    milestones = Milestones(window.desk.document, window.paper)
     if os.environ.get("ECGSTATION_MILESTONES"):
         milestones.print_each()
     window.show_as_left()
@@ -53,7 +53,7 @@ def run(path: Path | None) -> int:
 
     signal.signal(signal.SIGINT, interrupt)
     app.aboutToQuit.connect(window.desk.worker.stop)
-    with responsive_interpreter(), faults_shown_in(window):
+    with responsive_interpreter(), faults_shown(window.desk, window.banner.say):
         return app.exec()
 
 

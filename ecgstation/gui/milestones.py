@@ -1,8 +1,9 @@
 """How far start-up has come, going by what has been painted."""
 
 from PySide6.QtCore import QEvent, QObject, QTimer, Signal
+from PySide6.QtWidgets import QWidget
 
-from ecgstation.gui.window import MainWindow
+from ecgstation.gui.document import Document
 
 
 class Milestones(QObject):
@@ -11,10 +12,10 @@ class Milestones(QObject):
     shown = Signal()
     analysed = Signal()
 
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self._document, self._is_shown = window.desk.document, False
-        window.paper.installEventFilter(self)
+    def __init__(self, document: Document, paper: QWidget) -> None:
+        super().__init__(paper)
+        self._document, self._is_shown = document, False
+        paper.installEventFilter(self)
 
     def print_each(self) -> None:
         """For another process to read: the benchmark, or a check of an installation."""

@@ -6,7 +6,6 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, Signal
 from shiboken6 import isValid
@@ -14,9 +13,6 @@ from shiboken6 import isValid
 from ecgstation.faults import log_fault, trace_of
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.wording import explain
-
-if TYPE_CHECKING:
-    from ecgstation.gui.window import MainWindow
 
 NOT_DRAWN = "A fault in the program: part of the window could not be drawn, and may show something older."
 QUIET_S = 2.0
@@ -63,9 +59,9 @@ class _SafetyNet(QObject):
 
 
 @contextmanager
-def faults_shown_in(window: "MainWindow") -> Iterator[None]:
+def faults_shown(desk: Desk, say: Callable[[str], None]) -> Iterator[None]:
     """An exception in a slot, an event, a thread or a finaliser becomes a message, and the window carries on."""
-    net, before = _SafetyNet(window.desk, window.banner.say), (sys.excepthook, threading.excepthook, sys.unraisablehook)
+    net, before = _SafetyNet(desk, say), (sys.excepthook, threading.excepthook, sys.unraisablehook)
 
     def catch(error: BaseException | None) -> None:
         if error and not isValid(net):

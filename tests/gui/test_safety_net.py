@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QWidget
 
 from ecgstation.faults import log_path
-from ecgstation.gui.safety_net import faults_shown_in
+from ecgstation.gui.safety_net import faults_shown
 from ecgstation.review.review import Review
 from ecgstation.review.storage.store import ReviewFile
 
@@ -42,7 +42,7 @@ def test_a_fault_in_a_command_is_told_and_what_was_being_typed_is_saved(victim, 
     victim.do("Ctrl+M")
     victim.type(POISON)
     monkeypatch.setattr(victim.document, "go_to_beat", fail)
-    with faults_shown_in(victim.window):
+    with faults_shown(victim.desk, victim.window.banner.say):
         QTimer.singleShot(0, victim.window.commands["Next beat"].trigger)
         let_run()
         victim.settle()
@@ -58,7 +58,7 @@ def test_a_fault_in_painting_is_told_once_and_can_be_dismissed(victim):
             fail(painter)
 
     banner = victim.window.banner
-    with faults_shown_in(victim.window):
+    with faults_shown(victim.desk, victim.window.banner.say):
         broken = Broken(victim.paper)
         broken.show()
         let_run()
@@ -72,7 +72,7 @@ def test_a_fault_in_painting_is_told_once_and_can_be_dismissed(victim):
 
 
 def test_a_fault_in_a_thread_is_told(victim):
-    with faults_shown_in(victim.window):
+    with faults_shown(victim.desk, victim.window.banner.say):
         thread = threading.Thread(target=fail)
         thread.start()
         thread.join()
