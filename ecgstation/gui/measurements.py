@@ -12,7 +12,7 @@ from ecgstation.gui.desk import Desk
 from ecgstation.gui.dial import AxisDial
 from ecgstation.gui.display import QTC_FORMULAS
 from ecgstation.gui.doubts import Standing, global_standings, standings
-from ecgstation.gui.widgets import label, row, say
+from ecgstation.gui.widgets import label, restyle, row, say
 from ecgstation.wording import NOT_MEASURED, counted, signed
 
 if TYPE_CHECKING:
@@ -130,6 +130,9 @@ class MeasurementTable(QWidget):
                 name.setText(of_record.rows[key].label.removesuffix(" axis"))
             for key, unit in self._units.items():
                 unit.setText(of_record.rows[qtc if key == QTC else key].unit)
+            # Qt lays the whole side panel out again at each new text, unless the label's size is fixed.
+            for cell in (*self.beat.values(), *(self.record[key] for key in LINES)):
+                cell.setFixedHeight(cell.sizeHint().height())
             self._figures.show()
             self.details.show()
         for cells, column in ((self.record, of_record), (self.beat, of_beat)):
@@ -188,10 +191,9 @@ def _fill(cell: QLabel, column: _Column, key: str) -> None:
         cell.setText(NOT_MEASURED if row else "")
     else:
         cell.setText(f"{'? ' if doubtful else ''}{signed(row.value, '.0f')}{row.unit if key in AXES else ''}")
-    cell.setToolTip(column.tip(key) if row else "")
-    if doubtful != bool(cell.property("doubtful")):
-        cell.setProperty("doubtful", doubtful)
-        cell.style().polish(cell)
+    if (tip := column.tip(key) if row else "") != cell.toolTip():
+        cell.setToolTip(tip)
+    restyle(cell, doubtful=doubtful)
 
 
 def _named(rows: "list[Row]") -> str:

@@ -34,11 +34,11 @@ class TrueSize(QObject):
     def __init__(self, window: QWidget, display: Display, view: Viewport) -> None:
         super().__init__(window)
         self._window, self._display, self._view = window, display, view
-        self._screen: QScreen | None = None
         window.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Show and self._screen is None:
+        if event.type() == QEvent.Type.Show:
+            self._window.removeEventFilter(self)
             self._window.windowHandle().screenChanged.connect(self._watch_screen)
             self._watch_screen()
         return False
@@ -71,8 +71,7 @@ class TrueSize(QObject):
 
     def _watch_screen(self) -> None:
         """Its resolution or scale may be changed while the window is on it."""
-        self._screen = self._window.screen()
-        self._screen.geometryChanged.connect(self.follow_screen, Qt.ConnectionType.UniqueConnection)
+        self._window.screen().geometryChanged.connect(self.follow_screen, Qt.ConnectionType.UniqueConnection)
         self.follow_screen()
 
 

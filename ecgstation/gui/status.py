@@ -12,6 +12,7 @@ from ecgstation.wording import counted
 
 ANNOUNCE_MS = 5000
 PROGRESS_STEPS = 200
+LINE_PX = 20
 READING_WIDTH_PX = 260
 REPORT_NEWS_MS = 12_000
 
@@ -27,7 +28,7 @@ class StatusBar(QStatusBar):
         self.button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.warnings = ElidedLabel("warning")
         self.reading = label()
-        self.reading.setFixedWidth(READING_WIDTH_PX)
+        self.reading.setFixedSize(READING_WIDTH_PX, LINE_PX)
         self.saving = label()
         self.saving.setContentsMargins(0, 0, 8, 0)
         self.marker, self.report = label(), ElidedLabel("muted")
@@ -93,6 +94,11 @@ class StatusBar(QStatusBar):
     def _show_marker(self) -> None:
         selected = selected_standing(self._desk.document)
         say(self.marker, f"{selected[0]}: {selected[1].in_words}" if selected else "")
+        # With a fixed size that only grows during a drag, the bar is not laid out and painted again at each step.
+        least_px = self.marker.width() if self._desk.document.is_still_moving else 0
+        margins = self.marker.contentsMargins()
+        text_px = self.marker.fontMetrics().horizontalAdvance(self.marker.text()) + margins.right() + 1
+        self.marker.setFixedSize(max(text_px, least_px), LINE_PX)
 
     def _advance(self, share: float) -> None:
         # Qt would otherwise paint at once all that is due in the window, in the middle of whatever reports progress.

@@ -43,6 +43,11 @@ class Traces(QObject):
         document.opened.connect(self._follow)
         display.changed.connect(self._follow)
 
+    @property
+    def is_catching_up(self) -> bool:
+        """After a jump, until the page has been read."""
+        return bool(self._awaited)
+
     def want(self, start_s: float, stop_s: float) -> None:
         """Reads this range first and its neighbours next, and gives up reads that the view has left behind."""
         source, filters, size = self._source, self._filters, self._chunk_samples

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter
 
 from ecgstation.arrays import Floats, Ints
 from ecgstation.engine.interpretation.model import Statement
-from ecgstation.gui.paper.handles import band_of
+from ecgstation.gui.paper.bands import band_of
 from ecgstation.gui.paper.layout import Page
 from ecgstation.gui.paper.viewport import Viewport
 from ecgstation.gui.theme import Theme, tint

@@ -58,9 +58,9 @@ class CyclePlot(QWidget):
         if cycles is not self._cycles:
             self._backdrop.forget()
         self._index, self._cycles = epoch_index, cycles
-        marks_ms, before_ms = self._marks_ms(), self._shown_ms
+        marks_ms, before_ms = self._marks_ms().round(), self._shown_ms
         self._shown_ms = marks_ms
-        # Most steps of a drag on the paper leave the average's markers where they are.
+        # Most steps of a drag on the paper move the average's markers by far less than a pixel.
         if not (self._document.is_still_moving and np.array_equal(marks_ms, before_ms, equal_nan=True)):
             self.update()
 

@@ -1,6 +1,5 @@
 """The scale space of the selected beat and lead, under its trace. Markers can be dragged here as on the paper."""
 
-import math
 from collections.abc import Callable, Hashable
 from functools import partial
 
@@ -16,7 +15,7 @@ from ecgstation.gui.doubts import standings
 from ecgstation.gui.panels.base import Panel
 from ecgstation.gui.panels.scale_space_figure import Figure, ShownMark
 from ecgstation.gui.paper.dragging import MarkerDrag
-from ecgstation.gui.paper.handles import GRAB_PX, PEAK_GRAB_PX
+from ecgstation.gui.paper.handles import GRAB_PX, PEAK_GRAB_PX, distance_to, nearest
 from ecgstation.gui.paper.overlays import paint_snap_points
 from ecgstation.gui.widgets import Backdrop
 
@@ -165,12 +164,5 @@ class ScaleSpaceView(QWidget):
     def _mark_at(self, figure: Figure, point: QPointF) -> Mark | None:
         if not figure.trace.box.united(figure.image.box).adjusted(-GRAB_PX, 0, GRAB_PX, 0).contains(point):
             return None
-        reaches = {}
-        for shown in self.marks():
-            offset = figure.grip_of(shown) - point
-            to_grip = math.hypot(offset.x(), offset.y())
-            if shown.mark in BOUNDARIES and abs(offset.x()) <= GRAB_PX:
-                reaches[shown.mark] = abs(offset.x()) + to_grip / 50
-            elif to_grip <= PEAK_GRAB_PX + 2:
-                reaches[shown.mark] = to_grip
-        return min(reaches, key=reaches.__getitem__, default=None)
+        grips = {shown.mark: figure.grip_of(shown) for shown in self.marks()}
+        return nearest({mark: distance_to(mark, grip, point, PEAK_GRAB_PX + 2) for mark, grip in grips.items()})

@@ -12,8 +12,8 @@ from ecgstation.gui.desk import Desk
 from ecgstation.gui.doubts import Standing, global_standings
 from ecgstation.gui.panels.cycle_plots import CyclePlot
 from ecgstation.gui.panels.plot import CENTRE, Axes, write
-from ecgstation.gui.paper.dragging import MarkerDrag
-from ecgstation.gui.paper.handles import GRAB_PX, ONSETS, paint_grip, paint_line, paint_tag
+from ecgstation.gui.paper.dragging import Hover, MarkerDrag
+from ecgstation.gui.paper.handles import ONSETS, distance_to, nearest, paint_grip, paint_line, paint_tag
 from ecgstation.gui.paper.ink import draw_thin
 from ecgstation.gui.theme import tint
 from ecgstation.gui.widgets import WHEEL_NOTCH
@@ -34,7 +34,7 @@ class AllLeadsPlot(CyclePlot):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._drag = MarkerDrag(self, desk)
-        self._hovered: Mark | None = None
+        self._hover = Hover(self)
         self._magnification = 1.0
         self.setMouseTracking(True)
         desk.document.opened.connect(self._fit)
@@ -99,12 +99,12 @@ class AllLeadsPlot(CyclePlot):
         if self._drag.active:
             self._drag.move(event.position().x(), event.modifiers())
         else:
-            self._hover(self._mark_at(event.position()))
+            self._hover.set(self._mark_at(event.position()))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             self._drag.end()
-            self._hover(None)
+            self._hover.set(None)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if self._epoch() is self._document.epoch and not self._drag.active:
@@ -118,7 +118,7 @@ class AllLeadsPlot(CyclePlot):
         self.update()
 
     def leaveEvent(self, event: QEvent) -> None:
-        self._hover(None)
+        self._hover.set(None)
 
     def hideEvent(self, event: QEvent) -> None:
         self._drag.end()
@@ -130,28 +130,16 @@ class AllLeadsPlot(CyclePlot):
         analysis = self._document.analysis
         return analysis.epochs[self._index] if analysis and self._cycles is not None else None
 
-    def _hover(self, mark: Mark | None) -> None:
-        if mark != self._hovered:
-            self._hovered = mark
-            self.setCursor(Qt.CursorShape.ArrowCursor if mark is None else Qt.CursorShape.SizeHorCursor)
-            self.update()
-
     def _mark_at(self, point: QPointF) -> Mark | None:
-        # Nearness to the grip settles a tie between two lines.
-        reaches = {
-            mark: abs(grip.x() - point.x()) + abs(grip.y() - point.y()) / 50
-            for mark, grip in self.grips().items()
-            if abs(grip.x() - point.x()) <= GRAB_PX
-        }
-        return min(reaches, key=reaches.__getitem__, default=None)
+        return nearest({mark: distance_to(mark, grip, point) for mark, grip in self.grips().items()})
 
     def _draw_markers(self, painter: QPainter, box: QRectF, standings: dict[Mark, Standing]) -> None:
         theme, chosen, grips = self._display.theme, self._document.selection.global_mark, self.grips()
         for mark, grip in grips.items():
-            active = mark in (chosen, self._hovered)
+            active = mark in (chosen, self._hover.mark)
             paint_line(painter, grip.x(), box.top(), box.bottom(), mark, theme, standings[mark], active=active)
             paint_grip(painter, grip, mark, theme, standings[mark], active=active)
-        named = chosen if self._hovered is None else self._hovered
+        named = chosen if self._hover.mark is None else self._hover.mark
         if named is not None and named in grips:
             painter.fillRect(QRectF(0, 0, self.width(), box.top() - 1), QColor(theme.surface))
             at = QPointF(grips[named].x(), box.top() - 21)

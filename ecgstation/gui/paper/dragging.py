@@ -1,15 +1,30 @@
-"""Dragging the selected marker, in any view."""
+"""Pointing at a marker and dragging it, in any view."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
+from ecgstation.engine.marks import Mark
 from ecgstation.gui.desk import Desk
 
 # A hand shakes a little in a click; less than this neither pans nor moves a marker.
 SHAKE_PX = 3
 FREEING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier | Qt.KeyboardModifier.ShiftModifier
 """Any of these turns snapping off. Window managers take one or another for themselves."""
+
+
+class Hover:
+    """The marker under the pointer."""
+
+    def __init__(self, view: QWidget) -> None:
+        self._view = view
+        self.mark: Mark | None = None
+
+    def set(self, mark: Mark | None) -> None:
+        if mark != self.mark:
+            self.mark = mark
+            self._view.setCursor(Qt.CursorShape.ArrowCursor if mark is None else Qt.CursorShape.SizeHorCursor)
+            self._view.update()
 
 
 class MarkerDrag(QObject):

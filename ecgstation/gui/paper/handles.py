@@ -1,18 +1,24 @@
 """The handles of the selected beat: where they are, which one the pointer is on, and how they look."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from ecgstation.engine.marks import BOUNDARIES, WAVES, Mark
 from ecgstation.gui.document import Document
 from ecgstation.gui.doubts import Standing, standings
-from ecgstation.gui.paper.layout import Cell, Page
+from ecgstation.gui.paper.bands import band_of
+from ecgstation.gui.paper.layout import Cell
+from ecgstation.gui.paper.stamps import diamond, new_stamp
 from ecgstation.gui.paper.viewport import FOOTER_PX, HEADER_PX, Viewport
 from ecgstation.gui.theme import Theme, sized
 from ecgstation.gui.traces import Traces
+
+T = TypeVar("T")
 
 GRAB_PX = 6.0
 PEAK_GRAB_PX = 4.5
@@ -21,6 +27,8 @@ TAG_HEIGHT_PX = 18
 ONSETS = tuple(wave.onset for wave in WAVES)
 HANDLE_REACH_PX = round(GRIP_PX) + TAG_HEIGHT_PX + 6
 """How far above or below its band a handle draws, with its tag."""
+TAG_REACH_PX = 140
+"""Half a tag is no wider than this."""
 
 
 class Handle(NamedTuple):
@@ -39,23 +47,17 @@ def wave_colour(theme: Theme, mark: Mark) -> str:
     return next(colour for wave, colour in zip(WAVES, theme.waves, strict=True) if mark <= wave.end)
 
 
-def band_of(cell: Cell, page: Page, page_top: float) -> tuple[float, float]:
-    """The top and bottom of a cell's tinted bands."""
-    height = min(0.66 * cell.height, 24 * page.px_per_mm)
-    return page_top + cell.baseline - 0.6 * height, page_top + cell.baseline + 0.4 * height
-
-
 def handles_of(document: Document, viewport: Viewport, traces: Traces) -> list[Handle]:
     review, marks, page, chosen = document.review, document.selected_marks, viewport.page, document.selection
     if review is None or marks is None or page is None or chosen.beat is None:
         return []
-    handles, standing = [], standings(review, chosen.lead, chosen.beat)
+    placed = []
     for cell in page.cells:
         if cell.lead != chosen.lead:
             continue
-        top, bottom = band_of(cell, page, viewport.top)
+        (top, bottom), zero = band_of(cell, page, viewport.top), viewport.x_of(cell, 0)
         for mark, sample in zip(Mark, marks.tolist(), strict=True):
-            x = viewport.x_of(cell, sample / review.analysis.fs)
+            x = zero + sample / review.analysis.fs * page.px_per_s
             if not cell.left <= x <= cell.right:
                 continue
             if mark in BOUNDARIES:
@@ -63,34 +65,56 @@ def handles_of(document: Document, viewport: Viewport, traces: Traces) -> list[H
             else:
                 y = viewport.top + cell.baseline - traces.at(cell.lead, sample) * page.px_per_mv
             if not math.isnan(y):
-                handles.append(Handle(cell, mark, QPointF(x, y), top, bottom, standing[mark]))
-    return handles
+                placed.append((cell, mark, QPointF(x, y), top, bottom))
+    standing = standings(review, chosen.lead, chosen.beat) if placed else {}
+    return [Handle(*place, standing[place[1]]) for place in placed]
+
+
+def distance_to(mark: Mark, grip: QPointF, point: QPointF, peak_grab_px: float = PEAK_GRAB_PX) -> float:
+    """From a peak's ring or a boundary's line. It is infinite if the marker cannot be grabbed from there."""
+    to_grip, across = QLineF(grip, point).length(), abs(grip.x() - point.x())
+    if mark not in BOUNDARIES:
+        return to_grip if to_grip <= peak_grab_px else math.inf
+    # Nearness to the grip only settles a tie between two lines.
+    return across + to_grip / 50 if across <= GRAB_PX else math.inf
+
+
+def nearest(distances: Mapping[T, float]) -> T | None:
+    return min((each for each in distances if distances[each] < math.inf), key=distances.__getitem__, default=None)
 
 
 def handle_at(handles: list[Handle], point: QPointF) -> Handle | None:
-    def distance(handle: Handle) -> float:
-        to_grip = QLineF(handle.grip, point).length()
-        if handle.mark not in BOUNDARIES:
-            return to_grip if to_grip <= PEAK_GRAB_PX else math.inf
-        across = abs(handle.grip.x() - point.x())
-        within = across <= GRAB_PX and handle.top - GRIP_PX <= point.y() <= handle.bottom + GRIP_PX
-        # Nearness to the grip only settles a tie between two lines.
-        return across + to_grip / 50 if within else math.inf
-
-    nearest = min(handles, key=distance, default=None)
-    return nearest if nearest and distance(nearest) < math.inf else None
+    distances = {
+        index: distance_to(handle.mark, handle.grip, point)
+        for index, handle in enumerate(handles)
+        if handle.mark not in BOUNDARIES or handle.top - GRIP_PX <= point.y() <= handle.bottom + GRIP_PX
+    }
+    return None if (index := nearest(distances)) is None else handles[index]
 
 
-def diamond(at: QPointF, radius: float) -> QPolygonF:
-    """The sign of a correction, wherever it is shown."""
-    return QPolygonF([at + QPointF(*step) for step in ((0, -radius), (radius, 0), (0, radius), (-radius, 0))])
+def area_of_beat(document: Document, viewport: Viewport) -> QRect | None:
+    """All that the selected beat's bands, handles and tag can cover in the selected lead."""
+    page, marks, analysis = viewport.page, document.selected_marks, document.analysis
+    if page is None or analysis is None or marks is None:
+        return None
+    cells = [cell for cell in page.cells if cell.lead == document.selection.lead]
+    times_s = [sample / analysis.fs for sample in marks.tolist() if not math.isnan(sample)]
+    xs = [round(viewport.x_of(cell, time_s)) for cell in cells for time_s in (times_s[0], times_s[-1])]
+    # Near an edge the tag is pushed inward.
+    left, right = min(*xs, round(viewport.width) - TAG_REACH_PX), max(*xs, TAG_REACH_PX)
+    top, bottom = HEADER_PX, int(HEADER_PX + viewport.height)
+    # A peak's ring goes wherever the trace does.
+    if document.selection.mark in BOUNDARIES:
+        ys = [round(y) for cell in cells for y in band_of(cell, page, viewport.top)]
+        top, bottom = max(top, min(ys) - HANDLE_REACH_PX), min(bottom, max(ys) + HANDLE_REACH_PX)
+    return QRect(left - TAG_REACH_PX, top, right - left + 2 * TAG_REACH_PX, bottom - top)
 
 
-def marker_colour(theme: Theme, mark: Mark, standing: Standing) -> QColor:
-    return QColor(theme.edited if standing.edited else theme.warning if standing.doubtful else wave_colour(theme, mark))
+def _colour(theme: Theme, mark: Mark, edited: bool, doubtful: bool) -> QColor:
+    return QColor(theme.edited if edited else theme.warning if doubtful else wave_colour(theme, mark))
 
 
-def paint_handle(painter: QPainter, handle: Handle, theme: Theme, active: bool) -> None:
+def paint_handle(painter: QPainter, handle: Handle, theme: Theme, *, active: bool) -> None:
     mark, standing = handle.mark, handle.standing
     if mark in BOUNDARIES:
         paint_line(painter, handle.grip.x(), handle.top, handle.bottom, mark, theme, standing, active=active)
@@ -109,7 +133,7 @@ def paint_line(
     active: bool,
 ) -> None:
     """A boundary's, which is broken if it is doubtful."""
-    width, colour = 2 if active else 1, marker_colour(theme, mark, standing)
+    width, colour = 2 if active else 1, _colour(theme, mark, standing.edited, standing.doubtful)
     left = round(x - width / 2)
     if standing.doubtful:
         for y in range(round(top), round(bottom) - 2, 6):
@@ -119,28 +143,42 @@ def paint_line(
 
 
 def paint_grip(painter: QPainter, grip: QPointF, mark: Mark, theme: Theme, standing: Standing, *, active: bool) -> None:
-    colour = marker_colour(theme, mark, standing)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QPen(colour, 1.2))
-    painter.setBrush(colour)
-    size, way = GRIP_PX * (1.3 if active else 1), 1 if mark in ONSETS else -1
-    if standing.edited:
-        painter.drawPolygon(diamond(grip, 0.6 * size))
-    elif standing.doubtful:
-        centre, radius = grip - QPointF(0, way * 3), 6.0 if active else 5.0
-        painter.setBrush(colour if active else QColor(theme.warning_wash))
-        painter.drawEllipse(centre, radius, radius)
-        painter.setFont(sized(painter.font(), 10, bold=True))
-        painter.setPen(QColor(theme.paper) if active else colour)
-        painter.drawText(QRectF(centre.x() - 8, centre.y() - 8, 16, 16), Qt.AlignmentFlag.AlignCenter, "?")
-    elif mark in BOUNDARIES:
-        # A pennant that points into its wave.
-        tip = grip + QPointF(0.7 * way * size, -way * size / 2)
-        painter.drawPolygon(QPolygonF([grip, tip, grip - QPointF(0, way * size)]))
-    else:
-        painter.setBrush(colour if active else QColor(theme.paper))
-        painter.drawEllipse(grip, 0.33 * size, 0.33 * size)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    ratio = painter.device().devicePixelRatioF()
+    image = _grip(mark, theme, standing.edited, standing.doubtful, active, ratio)
+    # A boundary's stands on the pixels of its line.
+    half = 1.0 if active else 0.5
+    x = round(grip.x() - half) + half if mark in BOUNDARIES else grip.x()
+    painter.drawImage(QPointF(*(round((at - _grip_middle(active)) * ratio) / ratio for at in (x, grip.y()))), image)
+
+
+def _grip_middle(active: bool) -> float:
+    return 12.0 if active else 11.5
+
+
+@lru_cache(maxsize=128)
+def _grip(mark: Mark, theme: Theme, edited: bool, doubtful: bool, active: bool, pixel_ratio: float) -> QImage:
+    colour, middle = _colour(theme, mark, edited, doubtful), _grip_middle(active)
+    grip, size, way = QPointF(middle, middle), GRIP_PX * (1.3 if active else 1), 1 if mark in ONSETS else -1
+    with new_stamp(2 * middle, 2 * middle, pixel_ratio) as (image, painter):
+        painter.setPen(QPen(colour, 1.2))
+        painter.setBrush(colour)
+        if edited:
+            painter.drawPolygon(diamond(grip, 0.6 * size))
+        elif doubtful:
+            centre, radius = grip - QPointF(0, way * 3), 6.0 if active else 5.0
+            painter.setBrush(colour if active else QColor(theme.warning_wash))
+            painter.drawEllipse(centre, radius, radius)
+            painter.setFont(sized(painter.font(), 10, bold=True))
+            painter.setPen(QColor(theme.paper) if active else colour)
+            painter.drawText(QRectF(centre.x() - 8, centre.y() - 8, 16, 16), Qt.AlignmentFlag.AlignCenter, "?")
+        elif mark in BOUNDARIES:
+            # A pennant that points into its wave.
+            tip = grip + QPointF(0.7 * way * size, -way * size / 2)
+            painter.drawPolygon(QPolygonF([grip, tip, grip - QPointF(0, way * size)]))
+        else:
+            painter.setBrush(colour if active else QColor(theme.paper))
+            painter.drawEllipse(grip, 0.33 * size, 0.33 * size)
+    return image
 
 
 def tag_place(handle: Handle, viewport: Viewport) -> QPointF:

@@ -5,16 +5,18 @@ samples to their minimum and maximum, so that no spike is lost.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
-from ecgstation.arrays import Floats, runs_of
+from ecgstation.arrays import Floats, Ints, runs_of
 from ecgstation.polygons import polygon_of
 
 WIDEST_COLUMN_PX = 0.8
 PART_PX = 128
+SLICES_PER_PX = 8
 
 
 def column_px(width_px: float) -> float:
@@ -59,6 +61,38 @@ def fill_between(painter: QPainter, x: Floats, top: Floats, bottom: Floats, colo
         painter.drawPolygon(
             polygon_of(np.concatenate([x[run], x[run][::-1]]), np.concatenate([top[run], bottom[run][::-1]]))
         )
+
+
+def image_between(x: Floats, top: Floats, bottom: Floats, width_px: int, colour: str) -> QImage:
+    """What `fill_between` would leave on a clear image, in a third of the time. No `top` may be negative.
+
+    Only the pixels that the ink touches are worked out. They are laid end to end, column after column, where each thin
+    slice of a column steps up at its top and down at its bottom, so that a running sum gives the share that is covered.
+    """
+    middles = (np.arange(width_px * SLICES_PER_PX) + 0.5) / SLICES_PER_PX
+    edges = np.array([np.interp(middles, x, top), np.interp(middles, x, bottom)])
+    edges[:, np.isnan(edges[0])] = 0
+    by_column = edges.reshape(2, width_px, SLICES_PER_PX)
+    firsts = by_column[0].min(axis=1).astype(np.intp)
+    counts = by_column[1].max(axis=1).astype(np.intp) + 2 - firsts
+    shifts = counts.cumsum() - counts - firsts
+    parts, places = np.modf(by_column + shifts[:, None])
+    ways, places, total = np.array([1.0, -1.0])[:, None, None], places.astype(np.intp).ravel(), int(counts.sum())
+    steps = np.bincount(places, ((1 - parts) * ways).ravel(), total)
+    steps += np.bincount(places + 1, (parts * ways).ravel(), total)
+    alphas = (steps.cumsum() * (255 / SLICES_PER_PX) + 0.5).astype(np.intp)
+    image = QImage(width_px, int((firsts + counts).max()), QImage.Format.Format_ARGB32_Premultiplied)
+    image.fill(0)
+    pixels = np.frombuffer(image.bits(), dtype=np.uint32).reshape(-1, width_px)
+    pixels[np.arange(total) - shifts.repeat(counts), np.arange(width_px).repeat(counts)] = premultiplied(colour)[alphas]
+    return image
+
+
+@lru_cache(maxsize=16)
+def premultiplied(colour: str) -> Ints:
+    """The pixel of this colour at each alpha from 0 to 255."""
+    levels = np.outer(np.arange(256) / 255, list(QColor(colour).rgba().to_bytes(4, "little"))).round().astype(np.uint32)
+    return np.array(levels @ [1, 1 << 8, 1 << 16, 1 << 24], dtype=np.uint32)
 
 
 def draw_curve(

@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter
 
 from ecgstation.gui.display import Display
 from ecgstation.gui.paper.layout import Cell, Page
+from ecgstation.gui.paper.stamps import new_stamp
 from ecgstation.gui.paper.viewport import HEADER_PX, Viewport
 from ecgstation.gui.theme import Theme, sized, tint
 from ecgstation.recording import Recording
@@ -67,11 +68,7 @@ def _name(lead: str, selected: bool, theme: Theme, pixel_ratio: float) -> QImage
     metrics = QFontMetrics(font)
     text = metrics.elidedText(lead, Qt.TextElideMode.ElideRight, LONGEST_NAME_PX)
     box = QRectF(0, 0, metrics.horizontalAdvance(text) + 9, NAME_HEIGHT_PX)
-    image = QImage((box.size() * pixel_ratio).toSize(), QImage.Format.Format_ARGB32_Premultiplied)
-    image.setDevicePixelRatio(pixel_ratio)
-    image.fill(Qt.GlobalColor.transparent)
-    with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    with new_stamp(box.width(), box.height(), pixel_ratio) as (image, painter):
         # The selected lead's is outlined, not filled, so that a wave that crosses it can still be read.
         painter.setPen(QColor(theme.accent) if selected else QColor(Qt.GlobalColor.transparent))
         painter.setBrush(QColor(theme.accent_wash) if selected else tint(theme.paper, 0.75))

@@ -9,8 +9,10 @@ from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen
 
 from ecgstation.gui.document import Selection
 from ecgstation.gui.doubts import doubtful_marks
-from ecgstation.gui.paper.handles import ONSETS, band_of
+from ecgstation.gui.paper.bands import band_of
+from ecgstation.gui.paper.handles import ONSETS
 from ecgstation.gui.paper.layout import Cell, Page
+from ecgstation.gui.paper.stamps import new_stamp
 from ecgstation.gui.paper.viewport import Viewport
 from ecgstation.gui.theme import Theme, sized, tint
 
@@ -53,11 +55,8 @@ def paint_doubts(
 @lru_cache(maxsize=8)
 def _doubt_sign(height_px: int, is_onset: bool, colour: str, pixel_ratio: float) -> QImage:
     """The question mark stands where the handle would: above an onset and below an end."""
-    box = QRectF(0, 0, QUERY_PX, height_px + 2 * QUERY_PX)
-    image = QImage((box.size() * pixel_ratio).toSize(), QImage.Format.Format_ARGB32_Premultiplied)
-    image.setDevicePixelRatio(pixel_ratio)
-    image.fill(Qt.GlobalColor.transparent)
-    with QPainter(image) as painter:
+    with new_stamp(QUERY_PX, height_px + 2 * QUERY_PX, pixel_ratio) as (image, painter):
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         for y in range(0, height_px - 1, 4):
             painter.fillRect(QRectF(QUERY_PX // 2, QUERY_PX + y, 1, 2), tint(colour, 0.8))
         painter.setFont(sized(QFont(), 10, bold=True))

@@ -8,9 +8,11 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.findings.evidence import paint_evidence
-from ecgstation.gui.paper.handles import TAG_HEIGHT_PX, band_of, paint_label
+from ecgstation.gui.paper.bands import band_of
+from ecgstation.gui.paper.handles import TAG_HEIGHT_PX, paint_label
 from ecgstation.gui.paper.layout import Cell, Page
-from ecgstation.gui.paper.signs import SIGN_PX, sign, spans_in
+from ecgstation.gui.paper.signs import spans_in
+from ecgstation.gui.paper.stamps import SIGN_PX, sign
 from ecgstation.gui.paper.viewport import HEADER_PX
 from ecgstation.gui.theme import sized, tint
 

@@ -15,7 +15,7 @@ from ecgstation.arrays import Floats, Ints, runs_of
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.holter.marking import BAND_PX, paint_brief, paint_lasting
 from ecgstation.gui.paper.ink import draw_curve
-from ecgstation.gui.paper.signs import SIGN_PX, sign
+from ecgstation.gui.paper.stamps import SIGN_PX, sign
 from ecgstation.gui.theme import sized, tint
 from ecgstation.gui.traces import KEPT_WHOLE_S
 from ecgstation.gui.widgets import WHEEL_NOTCH, Backdrop

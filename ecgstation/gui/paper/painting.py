@@ -4,23 +4,23 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap
 
-from ecgstation.arrays import Ints
-from ecgstation.clock import round_step_s
-from ecgstation.engine.marks import WAVES, Mark
+from ecgstation.engine.marks import Mark
 from ecgstation.gui.display import Display
 from ecgstation.gui.document import Document
 from ecgstation.gui.holter.rhythm import RhythmDigest
+from ecgstation.gui.paper.bands import paint_bands
 from ecgstation.gui.paper.episodes import paint_episodes, paint_spikes
-from ecgstation.gui.paper.handles import band_of, handles_of, paint_handle, paint_tag, tag_place
+from ecgstation.gui.paper.handles import handles_of, paint_handle, paint_tag, tag_place
 from ecgstation.gui.paper.layout import LARGE_BOX_MM, Cell, Page
 from ecgstation.gui.paper.legends import Legends
 from ecgstation.gui.paper.notes import paint_doubts, paint_lone_p
+from ecgstation.gui.paper.rulers import Rulers, beats_between
 from ecgstation.gui.paper.signs import Signs
 from ecgstation.gui.paper.tiles import TILE_PX, Pen, TraceTiles, grid_sheet, stagger_px
-from ecgstation.gui.paper.viewport import FOOTER_PX, HEADER_PX, Viewport
+from ecgstation.gui.paper.viewport import HEADER_PX, Viewport
 from ecgstation.gui.theme import sized, tint
 from ecgstation.gui.traces import Traces
 from ecgstation.recording import Recording
@@ -32,10 +32,6 @@ BAND_OPACITY = 0.10
 SELECTED_BAND_OPACITY = 0.17
 # Narrower than this, a P wave's band is a sliver and the page only looks striped.
 LEAST_PX_PER_S_FOR_BANDS = 40
-LEAST_TICK_PX = 80
-# In the header, an interval is written between one beat's letter and the next one's dot.
-N_LETTER_PX, LETTER_PX, DOT_PX, LEAST_RR_PX = 16, 20, 5, 22
-CENTRED = Qt.AlignmentFlag.AlignCenter
 
 
 class PaperPainter:
@@ -46,6 +42,7 @@ class PaperPainter:
         self._document, self._display, self._view, self._traces = document, display, viewport, traces
         self.tiles = TraceTiles(traces)
         self._legends = Legends(display, viewport)
+        self._rulers = Rulers(document, display, viewport)
         self._signs = Signs(document, display, viewport)
         self._sheet = QPixmap()
         self._sheet_made_for: object = None
@@ -54,7 +51,7 @@ class PaperPainter:
         view, analysis = self._view, self._document.analysis
         paper = QRectF(0, HEADER_PX, view.width, view.height)
         if not paper.contains(dirty):
-            self._rulers(painter, dirty, page, analysis)
+            self._rulers.paint(painter, dirty, page, recording.fs)
         dirty = dirty.intersected(paper)
         painter.setClipRect(dirty)
         self._grid(painter, page)
@@ -102,12 +99,14 @@ class PaperPainter:
         excluded, artefacts = (review.excluded_leads, review.artefacts) if review else ((), ())
         cells = [cell for cell in cells if cell.lead in faulty and cell.lead not in excluded]
         slack = analysis.quality.stretch_samples
+        if not cells:
+            return
         painter.setFont(sized(painter.font(), 11))
         painter.setPen(QColor(theme.warning))
         for cell in cells:
             start, stop = self._samples_in(cell, analysis.fs)
             for span in analysis.quality.spans(cell.lead, start, min(stop, analysis.n_samples)):
-                if any(first - slack <= span.start and span.stop <= last + slack for first, last in artefacts):
+                if any(begin - slack <= span.start and span.stop <= end + slack for begin, end in artefacts):
                     continue
                 left = max(view.x_of(cell, span.start / analysis.fs), cell.left)
                 box = QRectF(
@@ -128,28 +127,13 @@ class PaperPainter:
         view, chosen = self._view, self._document.selection
         layers = []
         if self._has_bands(page):
-            layers.append((cells, slice(*_beats_between(analysis, *view.in_view_s())), BAND_OPACITY))
+            layers.append((cells, beats_between(analysis, *view.in_view_s()), BAND_OPACITY))
         if chosen.beat is not None:
             own = [cell for cell in cells if cell.lead == chosen.lead]
             layers.append((own, slice(chosen.beat, chosen.beat + 1), SELECTED_BAND_OPACITY))
-        painter.setPen(Qt.PenStyle.NoPen)
         for shown, beats, opacity in layers:
-            if not shown:
-                continue
-            places = np.array([(cell.origin - view.scrolled_px, cell.left, cell.right) for cell in shown])
-            zero, left, right = places.T[..., None, None]
-            marks = analysis.marks[[cell.lead for cell in shown], beats]
-            # Qt fills boxes of whole pixels several times faster.
-            xs = (marks * (page.px_per_s / analysis.fs) + zero).clip(left, right).round()
-            rows = np.array([band_of(cell, page, view.top) for cell in shown]).round()
-            for wave, colour in zip(WAVES, self._display.theme.waves, strict=True):
-                widths = xs[..., wave.end] - xs[..., wave.onset]
-                seen = (widths > 0).nonzero()
-                tops, bottoms = rows[seen[0]].T
-                boxes = np.array([xs[..., wave.onset][seen], tops, widths[seen], bottoms - tops], dtype=int)
-                if boxes.size:
-                    painter.setBrush(tint(colour, opacity))
-                    painter.drawRects(list(map(QRect, *boxes.tolist())))
+            marks_s = analysis.marks[[cell.lead for cell in shown], beats].astype(np.float64) / analysis.fs
+            paint_bands(painter, view, page, shown, marks_s, self._display.theme, opacity)
 
     def _has_bands(self, page: Page) -> bool:
         return self._display.look.bands and page.px_per_s >= LEAST_PX_PER_S_FOR_BANDS
@@ -158,7 +142,7 @@ class PaperPainter:
         """Without the bands, all that is left is the unconducted P waves in the selected lead."""
         view, chosen, theme = self._view, self._document.selection, self._display.theme
         if self._has_bands(page):
-            beats = slice(*_beats_between(analysis, *view.in_view_s()))
+            beats = beats_between(analysis, *view.in_view_s())
             paint_doubts(painter, view, page, cells, analysis, beats, chosen, theme)
         else:
             cells = [cell for cell in cells if cell.lead == chosen.lead]
@@ -191,83 +175,9 @@ class PaperPainter:
         document, theme, chosen = self._document, self._display.theme, self._document.selection
         handles = handles_of(document, self._view, self._traces)
         for handle in handles:
-            paint_handle(painter, handle, theme, handle.mark in (chosen.mark, hovered))
+            paint_handle(painter, handle, theme, active=handle.mark in (chosen.mark, hovered))
         named, cells = chosen.mark if hovered is None else hovered, self._view.labelled_cells()
         for handle in handles:
             if handle.mark == named and handle.cell in cells:
                 at = tag_place(handle, self._view)
                 paint_tag(painter, at, self._view.width, handle.mark.label, handle.standing, theme)
-
-    def _rulers(self, painter: QPainter, dirty: QRectF, page: Page, analysis: "Analysis | None") -> None:
-        view, theme = self._view, self._display.theme
-        foot = HEADER_PX + view.height
-        painter.fillRect(QRectF(0, 0, view.width, HEADER_PX + 1), QColor(theme.surface))
-        painter.fillRect(QRectF(0, foot - 1, view.width, FOOTER_PX + 1), QColor(theme.surface))
-        painter.setFont(sized(painter.font(), 10))
-        painter.setPen(QColor(theme.muted))
-        zero, (start_s, stop_s) = page.left - view.scrolled_px, view.in_view_s()
-        least_s = LEAST_TICK_PX / page.px_per_s
-        step_s = round_step_s(least_s)
-        start_s = max(start_s, (dirty.left() - zero) / page.px_per_s - step_s)
-        stop_s = min(stop_s, (dirty.right() - zero) / page.px_per_s + step_s)
-        if (day := view.clock.day_at(view.start_s)) > 1:
-            painter.drawText(QPointF(2, foot + 12), f"day {day}" if page.left >= 30 else f"d{day}")
-        for time_s, text in view.clock.ticks(start_s, stop_s, least_s):
-            x = zero + time_s * page.px_per_s
-            painter.drawLine(QLineF(x, foot, x, foot + 4))
-            if x + 4 + painter.fontMetrics().horizontalAdvance(text) < view.width:
-                painter.drawText(QPointF(x + 4, foot + 12), text)
-        if analysis and len(analysis.beats):
-            self._beats(painter, page, analysis, start_s, stop_s)
-        elif (beats := self._document.early_beats) is not None and (source := self._document.source):
-            self._early_beats(painter, page, beats, source.recording.fs)
-
-    def _early_beats(self, painter: QPainter, page: Page, beats: Ints, fs: float) -> None:
-        """Rings, as nothing is known of them yet, not even whether an interval spans a gap."""
-        first, last = np.searchsorted(beats, [int(time_s * fs) for time_s in self._view.in_view_s()])
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        for x in (page.left - self._view.scrolled_px + beats[first:last] * (page.px_per_s / fs)).tolist():
-            painter.drawEllipse(QPointF(x, HEADER_PX / 2), 3, 3)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-
-    def _beats(self, painter: QPainter, page: Page, analysis: "Analysis", start_s: float, stop_s: float) -> None:
-        """A dot for each averaged beat and a cross for each that is left out, with the intervals between them."""
-        view, theme = self._view, self._display.theme
-        first, last = _beats_between(analysis, start_s, stop_s)
-        times_s = (analysis.beats[first:last] / analysis.fs).tolist()
-        xs = [page.left - view.scrolled_px + time_s * page.px_per_s for time_s in times_s]
-        painter.drawText(
-            QRectF(4, 0, page.left, HEADER_PX), Qt.AlignmentFlag.AlignVCenter, "RR" if page.left < 40 else "RR ms"
-        )
-        for index in range(len(xs) - 1):
-            # Across a gap, beats may have been lost.
-            known = not math.isnan(analysis.rr_ms[first + index + 1])
-            left = xs[index] + (N_LETTER_PX if analysis.classes[first + index] in ("", "N") else LETTER_PX)
-            box = QRectF(left, 0, xs[index + 1] - DOT_PX - left, HEADER_PX)
-            if known and box.width() >= LEAST_RR_PX and box.center().x() > page.left + 14:
-                painter.drawText(box, CENTRED, f"{(times_s[index + 1] - times_s[index]) * 1000:.0f}")
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for beat, x in enumerate(xs, first):
-            if x < page.left:
-                continue
-            at, selected = QPointF(x, HEADER_PX / 2), beat == self._document.selection.beat
-            painter.setPen(Qt.PenStyle.NoPen)
-            if selected:
-                painter.setBrush(QColor(theme.accent))
-                painter.drawEllipse(at, 7, 7)
-            if analysis.rejections[beat]:
-                painter.setPen(QPen(QColor(theme.surface if selected else theme.warning), 1.5))
-                painter.drawLines([QLineF(at - arm, at + arm) for arm in (QPointF(3, 3), QPointF(3, -3))])
-            else:
-                painter.setBrush(QColor(theme.surface if selected else theme.muted))
-                painter.drawEllipse(at, 2.2, 2.2)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        if self._document.review:
-            self._signs.paint_beats(painter, page, self._document.review, range(first, last))
-
-
-def _beats_between(analysis: "Analysis", start_s: float, stop_s: float) -> tuple[int, int]:
-    """With one more on each side, whose waves may reach into the range."""
-    first, last = np.searchsorted(analysis.beats, [int(start_s * analysis.fs), int(stop_s * analysis.fs)]).tolist()
-    return max(first - 1, 0), last + 1

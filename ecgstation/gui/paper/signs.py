@@ -1,48 +1,25 @@
 """The signs of what the clinician has changed. Each has a shape of its own, so that none rests on colour."""
 
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter
 
 from ecgstation.arrays import Floats
 from ecgstation.gui.display import Display
 from ecgstation.gui.document import Document
-from ecgstation.gui.holter.marking import colour_of, paint_class
-from ecgstation.gui.paper.handles import band_of, diamond
+from ecgstation.gui.paper.bands import band_of
 from ecgstation.gui.paper.layout import Cell, Page
-from ecgstation.gui.paper.viewport import HEADER_PX, Viewport
+from ecgstation.gui.paper.stamps import SIGN_PX, sign
+from ecgstation.gui.paper.viewport import Viewport
 from ecgstation.gui.theme import sized, tint
 from ecgstation.review.corrections import AUTOMATIC, Key, Kind
 
 if TYPE_CHECKING:
     from ecgstation.review.review import Review
 
-SIGN_PX = 10
 HATCH_PX = 7
-# On slower paper, the letters of normal beats would run together and hide the others.
-LEAST_PX_PER_S_FOR_NORMAL = 35
-
-
-@lru_cache(maxsize=8)
-def sign(deleted: bool, colour: str, pixel_ratio: float) -> QImage:
-    """A diamond, or a cross for what is deleted."""
-    side = round(SIGN_PX * pixel_ratio)
-    image = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
-    image.setDevicePixelRatio(pixel_ratio)
-    image.fill(Qt.GlobalColor.transparent)
-    middle = QPointF(SIGN_PX / 2, SIGN_PX / 2)
-    with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(QColor(colour), 1.6) if deleted else QPen(Qt.PenStyle.NoPen))
-        painter.setBrush(QColor(colour))
-        if deleted:
-            painter.drawLines([QLineF(middle - arm, middle + arm) for arm in (QPointF(3, 3), QPointF(3, -3))])
-        else:
-            painter.drawPolygon(diamond(middle, 4))
-    return image
 
 
 def spans_in(view: Viewport, cell: Cell, start_s: float, stop_s: float, top: float, bottom: float) -> QRectF | None:
@@ -62,6 +39,8 @@ class Signs:
         view, theme, fs = self._view, self._display.theme, review.analysis.fs
         (start_s, stop_s), excluded = view.in_view_s(), review.excluded_leads
         spans = [(a / fs, b / fs) for a, b in review.artefacts if a / fs < stop_s and b / fs > start_s]
+        if not (spans or excluded):
+            return
         painter.setFont(sized(painter.font(), 11, bold=True))
         painter.setPen(QColor(theme.edited))
         hatch = QBrush(QColor(theme.edited), Qt.BrushStyle.FDiagPattern)
@@ -104,36 +83,6 @@ class Signs:
                 for cell in view.labelled_cells():
                     at = QPointF(view.x_of(cell, onset / analysis.fs), band_of(cell, page, view.top)[0])
                     painter.drawImage(at - QPointF(SIGN_PX, SIGN_PX) / 2, image)
-
-    def paint_beats(self, painter: QPainter, page: Page, review: "Review", beats: range) -> None:
-        """In the header: each beat's class, a diamond by one that was added or labelled, and where one was deleted."""
-        view, theme, analysis = self._view, self._display.theme, review.analysis
-        zero, px_per_sample = page.left - view.scrolled_px, page.px_per_s / analysis.fs
-        stated, image = review.corrections.of(Kind.BEAT), sign(False, theme.edited, view.pixel_ratio)
-        quiet, loud = sized(painter.font(), 10), sized(painter.font(), 12, bold=True)
-        shown = slice(beats.start, beats.stop)
-        pairs = zip(analysis.beats[shown].tolist(), analysis.classes[shown].tolist(), strict=True)
-        for beat, (sample, letter) in enumerate(pairs, beats.start):
-            if (x := round(zero + sample * px_per_sample)) < page.left:
-                continue
-            labelled = bool(letter) and review.is_labelled(beat)
-            if labelled or Key(Kind.BEAT, sample) in stated:
-                painter.drawImage(x - 7 - SIGN_PX, (HEADER_PX - SIGN_PX) // 2, image)
-            painter.setFont(quiet if letter == "N" and not labelled else loud)
-            colour = theme.edited if labelled else colour_of(letter or "N", theme)
-            if letter and letter != "N":
-                paint_class(painter, QRectF(x + 7, 3, 13, HEADER_PX - 6), letter, colour, theme)
-            elif labelled or page.px_per_s >= LEAST_PX_PER_S_FOR_NORMAL:
-                painter.setPen(QColor(colour))
-                painter.drawText(x + 8, HEADER_PX - 6, letter)
-        if stated:
-            found = review.original.beats
-            painter.setPen(QColor(theme.edited))
-            limits = np.multiply(view.in_view_s(), analysis.fs).astype(found.dtype)
-            for sample in found[slice(*np.searchsorted(found, limits))].tolist():
-                if stated.get(Key(Kind.BEAT, sample)) is False:
-                    x = round(zero + sample * px_per_sample)
-                    painter.fillRect(x - 5, HEADER_PX - 3, 11, 2, QColor(theme.edited))
 
     def _placed_in(self, review: "Review", index: int) -> Floats:
         """Rows of sample, lead, beat, and 1 if deleted. Kept, as a minute may hold thousands."""

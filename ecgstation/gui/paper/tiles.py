@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter, QPixmap, QTransform
 
-from ecgstation.gui.paper.ink import column_extremes, column_px, fill_between, widen
+from ecgstation.gui.paper.ink import column_extremes, column_px, image_between, widen
 from ecgstation.gui.paper.layout import LARGE_BOX_MM
 from ecgstation.gui.theme import Theme
 from ecgstation.gui.traces import Traces
@@ -92,10 +92,7 @@ class TraceTiles:
         if np.isnan(top).all():
             return Tile(QImage(), 0)
         top_px = math.floor(np.fmin.reduce(top))
-        image = QImage(TILE_PX, math.ceil(np.fmax.reduce(bottom)) - top_px, QImage.Format.Format_ARGB32_Premultiplied)
-        image.fill(Qt.GlobalColor.transparent)
-        with QPainter(image) as painter:
-            fill_between(painter, x[:-1] + column / 2, top - top_px, bottom - top_px, QColor(pen.colour))
+        image = image_between(x[:-1] + column / 2, top - top_px, bottom - top_px, TILE_PX, pen.colour)
         image.setDevicePixelRatio(pen.pixel_ratio)
         return Tile(image, top_px)
 

@@ -17,23 +17,23 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QScrollBar, QSizePolicy, QWidget
 
-from ecgstation.engine.marks import BOUNDARIES, Mark
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.paper.dragging import SHAKE_PX, MarkerDrag
-from ecgstation.gui.paper.handles import HANDLE_REACH_PX, Handle, band_of, handle_at, handles_of
+from ecgstation.gui.paper.dragging import SHAKE_PX, Hover, MarkerDrag
+from ecgstation.gui.paper.handles import Handle, area_of_beat, handle_at, handles_of
 from ecgstation.gui.paper.layout import Cell, Layout
 from ecgstation.gui.paper.notes import lone_p_between
 from ecgstation.gui.paper.overlays import Overlays
 from ecgstation.gui.paper.painting import PaperPainter
 from ecgstation.gui.paper.prompt import Prompt
 from ecgstation.gui.paper.stretching import StretchDrag
-from ecgstation.gui.paper.viewport import HEADER_PX, ZOOM_STEP
+from ecgstation.gui.paper.viewport import HEADER_PX, ZOOM_STEP, Viewport
 from ecgstation.gui.widgets import WHEEL_NOTCH
 from ecgstation.wording import signed
 
 PX_PER_NOTCH = 90
-# Half a tag is no wider than this, and it is all that reaches beyond a beat's handles.
-TAG_REACH_PX = 140
+BAR_PX = 10
+WAIT_FOR_TRACES_MS = 50
+"""After a jump the last page stays this long at most, since an empty one would flash and hold up the reading."""
 BEAT_KEYS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
@@ -61,12 +61,11 @@ class Paper(QWidget):
         self.prompt = Prompt(self, desk)
         self._pan: _Pan | None = None
         self._beat_area = QRect()
-        self._hovered: Mark | None = None
+        self._hover = Hover(self)
         self._layout_before = Layout.THREE_BY_FOUR
-        self._bar = QScrollBar(Qt.Orientation.Vertical, self)
-        self._bar.hide()
-        self._bar.setCursor(Qt.CursorShape.ArrowCursor)
-        self._bar.valueChanged.connect(self._scroll_down)
+        self._bar = _DownBar(self, viewport)
+        self._patience = QTimer(self, singleShot=True, interval=WAIT_FOR_TRACES_MS)
+        self._patience.timeout.connect(self.update)
         self.setAccessibleName("ECG paper")
         self.setMinimumSize(420, 200)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -75,7 +74,7 @@ class Paper(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         viewport.moved.connect(self._follow_view)
         traces.cleared.connect(self._redraw_traces)
-        traces.arrived.connect(self.update)
+        traces.arrived.connect(self._show_traces)
         for tool in (desk.cursor, desk.snapper, desk.carrier, desk.finder, desk.annotators, desk.rhythm, desk.reading):
             tool.changed.connect(self.update)
         document.opened.connect(self._let_go)
@@ -91,7 +90,7 @@ class Paper(QWidget):
         source, page = self._document.source, self._view.page
         with QPainter(self) as painter:
             if source and page:
-                self.painting.paint(painter, QRectF(event.rect()), page, source.recording, self._hovered)
+                self.painting.paint(painter, QRectF(event.rect()), page, source.recording, self._hover.mark)
                 self._overlays.paint(painter, page, source.recording.fs)
                 if self.painting.tiles.unfinished:
                     QTimer.singleShot(0, self, self.update)
@@ -156,7 +155,7 @@ class Paper(QWidget):
         elif pan is None:
             shape = self._stretching.shape_at(point)
             handle = handle_at(self.handles(), point) if shape == Qt.CursorShape.ArrowCursor else None
-            self._hover(handle.mark if handle else None)
+            self._hover.set(handle.mark if handle else None)
             self.setCursor(Qt.CursorShape.SizeHorCursor if handle else shape)
         elif pan.begun or (point - pan.pressed).manhattanLength() >= SHAKE_PX:
             pan.begun, moved = True, point - pan.pressed
@@ -209,7 +208,7 @@ class Paper(QWidget):
             self._display.set(layout=self._layout_before if layout is Layout.ONE_LEAD else Layout.ONE_LEAD)
 
     def leaveEvent(self, event: QEvent) -> None:
-        self._hover(None)
+        self._hover.set(None)
         self.pointed.emit("")
 
     def _select_at(self, point: QPointF) -> float | None:
@@ -236,38 +235,27 @@ class Paper(QWidget):
             return f"Unconducted P, confidence {chances[0]:.2f}"
         return f"{recording.leads[cell.lead]}    {self._view.clock.at(time_s, 3)}    {level}"
 
-    def _hover(self, mark: Mark | None) -> None:
-        if mark != self._hovered:
-            self._hovered = mark
-            self.setCursor(Qt.CursorShape.ArrowCursor if mark is None else Qt.CursorShape.SizeHorCursor)
-            self.update()
-
     def _let_go(self) -> None:
         self._drag.end()
         self._stretching.end()
-        self._hover(None)
+        self._hover.set(None)
         self._pan, self._beat_area = None, self.rect()
         self.unsetCursor()
 
     def _measure(self) -> None:
         self._view.resize(self.width(), self.height(), self.devicePixelRatioF())
-        self._bar.setGeometry(self.width() - 10, HEADER_PX, 10, round(self._view.height))
         self.prompt.settle()
 
-    def _scroll_down(self, down_px: int) -> None:
-        self._view.scroll_to(self._view.start_s, down_px)
-
     def _follow_view(self) -> None:
-        view = self._view
-        beyond = round(view.page.height - view.height) if view.page else 0
-        self._bar.blockSignals(True)
-        self._bar.setRange(0, beyond)
-        self._bar.setPageStep(round(view.height))
-        self._bar.setValue(round(view.down_px))
-        self._bar.blockSignals(False)
-        self._bar.setVisible(beyond > 0)
-        self._traces.want(*view.in_view_s())
+        self._traces.want(*self._view.in_view_s())
         self._beat_area = self.rect()
+        if not self._traces.is_catching_up:
+            self.update()
+        elif not self._patience.isActive():
+            self._patience.start()
+
+    def _show_traces(self) -> None:
+        self._patience.stop()
         self.update()
 
     def _redraw_traces(self) -> None:
@@ -275,25 +263,39 @@ class Paper(QWidget):
         self._follow_view()
 
     def _follow_selection(self) -> None:
-        self._hover(None)
+        self._hover.set(None)
 
     def _follow_edit(self) -> None:
         """A drag changes only the piece of paper that holds the beat, as it was and as it is."""
-        page, marks, analysis = self._view.page, self._document.selected_marks, self._document.analysis
-        area = self.rect()
-        if self._document.is_moving and self._document.selection.global_mark is not None:
+        document = self._document
+        if document.is_moving and document.selection.global_mark is not None:
             return
-        if self._document.is_moving and page and analysis and marks is not None:
-            cells = [cell for cell in page.cells if cell.lead == self._document.selection.lead]
-            times_s = [sample / analysis.fs for sample in marks.tolist() if not math.isnan(sample)]
-            xs = [round(self._view.x_of(cell, time_s)) for cell in cells for time_s in (times_s[0], times_s[-1])]
-            # Near an edge the tag is pushed inward.
-            left, right = min(*xs, self.width() - TAG_REACH_PX), max(*xs, TAG_REACH_PX)
-            top, bottom = HEADER_PX, int(HEADER_PX + self._view.height)
-            # A peak's ring goes wherever the trace does.
-            if self._document.selection.mark in BOUNDARIES:
-                ys = [round(y) for cell in cells for y in band_of(cell, page, self._view.top)]
-                top, bottom = max(top, min(ys) - HANDLE_REACH_PX), min(bottom, max(ys) + HANDLE_REACH_PX)
-            area = QRect(left - TAG_REACH_PX, top, right - left + 2 * TAG_REACH_PX, bottom - top)
+        area = (area_of_beat(document, self._view) if document.is_moving else None) or self.rect()
         self.update(area.united(self._beat_area))
         self._beat_area = area
+
+
+class _DownBar(QScrollBar):
+    """It shows only while the page is taller than the paper."""
+
+    def __init__(self, paper: QWidget, view: Viewport) -> None:
+        super().__init__(Qt.Orientation.Vertical, paper)
+        self._view = view
+        self.hide()
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self.valueChanged.connect(self._scroll)
+        view.moved.connect(self._follow)
+
+    def _scroll(self, down_px: int) -> None:
+        self._view.scroll_to(self._view.start_s, down_px)
+
+    def _follow(self) -> None:
+        view = self._view
+        beyond = round(view.page.height - view.height) if view.page else 0
+        self.blockSignals(True)
+        self.setRange(0, beyond)
+        self.setPageStep(round(view.height))
+        self.setValue(round(view.down_px))
+        self.blockSignals(False)
+        self.setGeometry(round(view.width) - BAR_PX, HEADER_PX, BAR_PX, round(view.height))
+        self.setVisible(beyond > 0)

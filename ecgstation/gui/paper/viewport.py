@@ -29,6 +29,10 @@ class Viewport(QObject):
         self.page: Page | None = None
         self.start_s = 0.0
         self.down_px = 0.0
+        self.scrolled_px = 0.0
+        """`start_s` on a whole device pixel, so that cached tiles land without blur."""
+        self.top: float = HEADER_PX
+        """Where the top of the page lies."""
         self.zoom = 1.0
         self.pixel_ratio = 1.0
         self.width, self.height = 1.0, 1.0
@@ -63,16 +67,6 @@ class Viewport(QObject):
     def px_per_s(self) -> float:
         return self.page.px_per_s if self.page else 1.0
 
-    @property
-    def scrolled_px(self) -> float:
-        """On a whole device pixel, so that cached tiles land without blur."""
-        return self.snap(self.start_s * self.px_per_s)
-
-    @property
-    def top(self) -> float:
-        """Where the top of the page lies."""
-        return self.snap(HEADER_PX - self.down_px)
-
     def snap(self, px: float) -> float:
         return round(px * self.pixel_ratio) / self.pixel_ratio
 
@@ -103,6 +97,7 @@ class Viewport(QObject):
         if self.page:
             self.start_s = max(min(start_s, self.duration_s - self.page.span_s), 0.0)
             self.down_px = max(min(self.down_px if down_px is None else down_px, self.page.height - self.height), 0.0)
+            self.scrolled_px, self.top = self.snap(self.start_s * self.px_per_s), self.snap(HEADER_PX - self.down_px)
             self.moved.emit()
 
     def scroll_by(self, time_s: float) -> None:
