@@ -39,7 +39,19 @@ def screen_verdict(screen: Screen | str) -> str:
         return f"not done: {screen}"
     where = f", {screen.territory} ({', '.join(screen.leads)})" if screen.territory else ""
     verdict = f"POSITIVE{where}" if screen.positive else "negative"
-    return f"{verdict}; score {screen.score:.2f}, positive from {screen.threshold:.2f}"
+    return f"{verdict}; score {screen_score(screen)}, positive from {screen_threshold(screen)}"
+
+
+def screen_score(screen: Screen) -> str:
+    """No calibration bears out certainty, and a negative score is never rounded up to the threshold."""
+    if not 0.01 <= screen.score <= 0.99:
+        return "< 1 %" if screen.score < 0.01 else "> 99 %"
+    score = f"{100 * screen.score:.0f} %"
+    return f"< {score}" if score == screen_threshold(screen) and not screen.positive else score
+
+
+def screen_threshold(screen: Screen) -> str:
+    return f"{100 * screen.threshold:.0f} %"
 
 
 def screen_limits(screen: Screen | str) -> list[str]:

@@ -12,8 +12,9 @@ from ecgstation.gui.actions import Command
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.panels.base import Panel
 from ecgstation.gui.panels.high_frequency_view import HighFrequencyView
-from ecgstation.gui.panels.screen_view import NOT_RULED_OUT, ScreenView
+from ecgstation.gui.panels.screen_view import ScreenView
 from ecgstation.gui.widgets import label, row
+from ecgstation.review.finding_text import NO_RULING_OUT
 
 if TYPE_CHECKING:
     from ecgstation.engine.analysis import Analysis
@@ -79,7 +80,7 @@ class InfarctionPanel(Panel[Worked | None]):
         analysis, study = result
         if self.buttons[0].isChecked():
             if isinstance(screen := analysis.interpretation.screen, str):
-                self._give_reason(f"There is no infarction screen: {screen}.\n{NOT_RULED_OUT}")
+                self._give_reason(f"There is no infarction screen: {screen}.\n{NO_RULING_OUT}")
             else:
                 self.verdict.show_screen(screen, analysis.main_epoch)
                 self._views.setCurrentWidget(self.verdict)

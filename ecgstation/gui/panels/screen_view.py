@@ -15,13 +15,13 @@ from ecgstation.gui.panels.lead_bars import TOP_PX, Figure, LeadBars
 from ecgstation.gui.panels.plot import CENTRE, LEFT, RIGHT, Axes, draw_frame, triangle, voltage_range, write
 from ecgstation.gui.theme import Theme, tint
 from ecgstation.gui.widgets import label, say
+from ecgstation.review.finding_text import NO_RULING_OUT, screen_score, screen_threshold
 from ecgstation.wording import listed
 
 if TYPE_CHECKING:
     from ecgstation.engine.epoch import Epoch
     from ecgstation.engine.interpretation.model import Performance, Screen
 
-NOT_RULED_OUT = "A negative screen does not rule infarction out."
 MEANING = "The chance of an infarct pattern, old or new, among patients of whom a quarter have one."
 WORDS_PX = 300
 SHOWN_MS = (-80.0, 480.0)
@@ -46,7 +46,7 @@ class ScreenView(QWidget):
         for part in (self.headline, self.territory, self.scale, label(MEANING, "small", wrap=True)):
             lines.addWidget(part)
         lines.addStretch()
-        self.limit = label(NOT_RULED_OUT, "scale", wrap=True)
+        self.limit = label(NO_RULING_OUT, "scale", wrap=True)
         lines.addWidget(self.limit)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 4, 4)
@@ -79,7 +79,7 @@ class ScoreScale(Figure):
 
     def show_screen(self, screen: "Screen") -> None:
         self._screen = screen
-        self.setAccessibleDescription(f"{_percent(screen.score)}; positive from {_percent(screen.threshold)}")
+        self.setAccessibleDescription(f"{screen_score(screen)}; positive from {screen_threshold(screen)}")
         self.update()
 
     def draw(self, painter: QPainter, theme: Theme) -> None:
@@ -94,10 +94,10 @@ class ScoreScale(Figure):
         write(painter, under, LEFT, "0", theme.muted)
         write(painter, under, RIGHT, "100 %", theme.muted)
         under.setLeft(min(max(border - 2, box.left() + 12), box.right() - 150))
-        write(painter, under, LEFT, f"positive from {_percent(screen.threshold)}", theme.muted)
+        write(painter, under, LEFT, f"positive from {screen_threshold(screen)}", theme.muted)
         colour = theme.danger if screen.positive else theme.text
         over = QRectF(min(max(at - 42, -6), self.width() - 84), 1, 84, 14)
-        write(painter, over, CENTRE, f"Score {_percent(screen.score)}", colour, bold=True)
+        write(painter, over, CENTRE, f"Score {screen_score(screen)}", colour, bold=True)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colour))
@@ -147,11 +147,6 @@ class DrivingCycles(Figure):
 
 def _multiples(step: float, limits: tuple[float, float]) -> Floats:
     return step * np.arange(math.ceil(limits[0] / step), math.floor(limits[1] / step) + 1.0)
-
-
-def _percent(chance: float) -> str:
-    """No calibration bears out certainty."""
-    return "< 1 %" if chance < 0.01 else "> 99 %" if chance > 0.99 else f"{100 * chance:.0f} %"
 
 
 def _measured(figures: "Performance") -> str:
