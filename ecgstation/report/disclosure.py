@@ -35,8 +35,8 @@ def disclosure_bodies(frame: Frame) -> list[Body]:
     for start_s, stop_s in zip(starts_s, [*starts_s[1:], recording.duration_s], strict=True):
         lead = clearest_leads(frame.review, round(start_s * recording.fs), round(stop_s * recording.fs))[0]
         title = frame.column()
-        title.heading(f"Full disclosure, {frame.clock.span(start_s, stop_s)}")
-        lines = Block(frame.room_mm - CAPTION_MM - title.blocks[0].height_mm)
+        title.heading("Full disclosure", f", {frame.clock.span(start_s, stop_s)}")
+        lines = Block(frame.room_mm - CAPTION_MM - title.height_mm)
         lines.steps.append(partial(_paint, frame, lead, start_s, stop_s, lines.height_mm))
         caption = (
             f"Lead {recording.leads[lead]}  ·  A minute to a line  ·  {SPEED_MM_S:g} mm/s  ·  {gain}  ·  "

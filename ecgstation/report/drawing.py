@@ -97,6 +97,10 @@ class Block:
         self.trace(x_mm, baseline_mm - gain_mm_mv * np.array([0.0, 0, 1, 1, 0, 0]))
 
 
+def height_of(blocks: Iterable[Block]) -> float:
+    return sum(block.height_mm for block in blocks)
+
+
 def take(blocks: Sequence[Block], room_mm: float) -> tuple[list[Block], list[Block]]:
     """Those that fit, and the rest."""
     count = sum(bottom_mm <= room_mm for bottom_mm in accumulate(block.height_mm for block in blocks))
@@ -122,10 +126,15 @@ class Column:
         self.say(text, style, style.size_mm)
         self.blocks[first].write(self.lettering.line("•", style), 0.3, 0)
 
-    def heading(self, text: str) -> None:
+    @property
+    def height_mm(self) -> float:
+        return height_of(self.blocks)
+
+    def heading(self, text: str, detail: str = "") -> None:
+        """`detail` keeps its case, as units must."""
         above_mm = 2 if self.blocks else 0
         self.blocks.append(block := Block(above_mm + 4.2, keeps_next=True))
-        block.write(self.lettering.line(text.upper(), HEADING, self.width_mm), 0, above_mm)
+        block.write(self.lettering.line(text.upper() + detail, HEADING, self.width_mm), 0, above_mm)
         block.rules([(0, above_mm + 3.5, self.width_mm, above_mm + 3.5)], RULE, 0.12)
 
     def space(self, height_mm: float) -> None:

@@ -1,5 +1,8 @@
 """The findings with their evidence, the infarction screen, and what could not be judged."""
 
+from dataclasses import replace
+
+from ecgstation.findings import FINDING_NAMES
 from ecgstation.report.drawing import Column
 from ecgstation.report.lettering import ALERT, BODY, GREY, NOTE, RED, SMALL, STRONG, Style, isolated
 from ecgstation.report.options import Options
@@ -7,19 +10,25 @@ from ecgstation.report.wording import scrubbed
 from ecgstation.review.finding_text import NONE_STATED, grounds, remark, screen_limits, screen_verdict, withheld_lines
 from ecgstation.review.findings import Listed, Status
 from ecgstation.review.review import Review
+from ecgstation.wording import listed
 
 URGENT = Style(2.5, bold=True, colour="#ffffff")
 """White on a solid ground, which stands out in grey print too."""
 GAP_MM = 2
 LIMITS = "Withheld, and limits of the findings"
+MOST_MONITOR_LEADS = 6
+WANT_OF_LEADS = ("not recorded", "of the standard twelve")
+"""How the engine's reasons end, where only other leads would help."""
 
 
 def add_findings(column: Column, review: Review, options: Options) -> None:
     standing = review.findings.standing
-    column.heading("Findings")
+    # Every page of an unsigned report says so too. In a signed one, each such finding must carry the word.
+    is_said_once = not review.is_signed and {finding.status for finding in standing} == {Status.UNCONFIRMED}
+    column.heading("Findings" + ", unconfirmed" * is_said_once)
     for finding in standing:
         text = finding.text if finding.code else scrubbed(finding.text, review, options.anonymous)
-        _add_finding(column, finding, isolated(text) + remark(finding))
+        _add_finding(column, finding, isolated(text) + ("" if is_said_once else remark(finding)))
     if not standing:
         column.say(NONE_STATED, Style(BODY.size_mm, colour=GREY))
 
@@ -34,14 +43,31 @@ def add_screen(column: Column, review: Review) -> None:
 
 
 def add_withheld(column: Column, review: Review, options: Options) -> None:
-    findings = review.findings
-    lines = [*withheld_lines(findings), *(f"{note}." for note in findings.notes)]
-    if isinstance(findings.screen, str):
-        lines.append(f"Infarction screen: {findings.screen}.")
+    lines = [*_withheld(review), *(f"{note}." for note in review.findings.notes)]
     if lines:
         column.heading(LIMITS)
     for line in lines:
         column.item(scrubbed(line, review, options.anonymous), SMALL)
+
+
+def _withheld(review: Review) -> list[str]:
+    """A monitor's or a watch's few leads are one reason, however many findings need more."""
+    findings, leads = review.findings, review.recording.leads
+
+    def wants_leads(reason: str) -> bool:
+        return len(leads) <= MOST_MONITOR_LEADS and reason.endswith(WANT_OF_LEADS)
+
+    codes = {code for each in findings.withheld if wants_leads(each.reason) for code in each.codes}
+    names = [
+        name if name.startswith(("ST ", "T ")) else name.lower() for c, name in FINDING_NAMES.items() if c in codes
+    ]
+    lines = withheld_lines(replace(findings, withheld=tuple(w for w in findings.withheld if not wants_leads(w.reason))))
+    if isinstance(findings.screen, str):
+        if wants_leads(findings.screen):
+            names.append("infarction")
+        else:
+            lines.append(f"Infarction screen: {findings.screen}.")
+    return [f"Too few of the twelve leads to judge {listed(names)}."] * bool(names) + lines
 
 
 def _add_finding(column: Column, finding: Listed, text: str) -> None:

@@ -80,7 +80,7 @@ class Frame:
             if rest:
                 pointer = self.column(column.width_mm)
                 pointer.say("Continued overleaf", SMALL_ALERT)
-                shown, rest = take(column.blocks, height_mm - 0.5 - pointer.blocks[0].height_mm)
+                shown, rest = take(column.blocks, height_mm - 0.5 - pointer.height_mm)
                 shown += pointer.blocks
                 self.overflow.heading(f"{title}, continued")
                 self.overflow.blocks += rest

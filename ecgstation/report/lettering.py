@@ -74,6 +74,7 @@ class Lettering:
 
     def _broken(self, paragraph: str, style: Style, width_mm: float) -> list[Line]:
         text = "".join(map(self._printable, unicodedata.normalize("NFC", paragraph)))
+        text = text.replace(" %", "\N{NO-BREAK SPACE}%")
         layout = _laid_out(text, style, width_mm)
         height_mm = style.size_mm * (TALL_LEADING if _is_tall(text) else LEADING)
         return [

@@ -113,10 +113,6 @@ class Preview(NamedTuple):
     n_pages: int
 
 
-def page_images(review: Review, options: Options, px_per_mm: float) -> list[QImage]:
-    return preview(review, options, px_per_mm).images
-
-
 def preview(
     review: Review, options: Options, px_per_mm: float, most: int | None = None, progress: Progress = no_progress
 ) -> Preview:

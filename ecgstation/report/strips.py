@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ LEAST_SEQUENTIAL_SHARE = 0.95
 # Two rows that run further into each other cannot be told apart.
 MOST_OVERLAP_MM, SAMPLE_OVERLAP_MM = 10, 2
 CLEARANCE_MM = 1.5
+LOWER_GAINS = (2, 4, 8)
 LEAST_NAMED_GAP_MM = 12
 LABEL_ABOVE_MM, MOST_LABEL_SHIFT_MM = 8.5, 14
 FLAT_MV = 0.02
@@ -100,6 +102,15 @@ class Strips:
         crowded -= set(self._review.excluded_leads)
         names = [self._review.recording.leads[lead] for lead in leads if lead in crowded]
         return Sheet(block, self._caption(gain_mm_mv, columns), names)
+
+    def fitted(
+        self, leads: Sequence[int], gain_mm_mv: float, heights_mm: Sequence[float], *, as_sample: bool = False
+    ) -> tuple[Sheet, float]:
+        """The first that holds the complexes, or else the last, with its gain. More paper is tried before less gain."""
+        for divisor, height_mm in product((1, *LOWER_GAINS), heights_mm):
+            if not (sheet := self.sheet(leads, gain_mm_mv / divisor, height_mm, as_sample=as_sample)).crowded:
+                break
+        return sheet, gain_mm_mv / divisor
 
     def _cell(self, lead: int, place: int, columns: int) -> _Cell:
         width_mm = TRACES_MM / columns

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from ecgstation.engine.measurements import Row
 from ecgstation.engine.rhythm.model import BEAT_CLASSES
 from ecgstation.export.device import Pair, pairs
-from ecgstation.export.rhythm_text import episodes_in_brief
+from ecgstation.export.rhythm_text import by_code, episodes_in_brief
 from ecgstation.report.drawing import Block, Column
 from ecgstation.report.findings import add_findings, add_screen
 from ecgstation.report.lettering import ALERT, BODY, NOTE, SMALL, SMALL_ALERT, STRONG
@@ -16,7 +16,10 @@ from ecgstation.review.review import Review
 from ecgstation.wording import counted, signed
 
 AXES = ("p_axis_deg", "qrs_axis_deg", "t_axis_deg")
+RATES = ("BRADY", "TACHY")
 ROW_MM, UNIT_MM = 3.75, 8
+THROUGHOUT_SHARE = 0.75
+"""Of a recording. The first and last beats keep an episode from spanning all of it."""
 
 
 def add_measurements(column: Column, review: Review, options: Options) -> None:
@@ -52,17 +55,29 @@ def add_opinion(column: Column, review: Review, options: Options) -> None:
 
 
 def add_rhythm(column: Column, review: Review) -> None:
-    """Nothing, if there are only normal beats and no episode. The counts are also the key to the strip's letters."""
+    """Nothing, with only normal beats and no further episode. The counts are also the key to the strip's letters."""
     analysis = review.analysis
     classes = analysis.classes[analysis.sequence.readable]
     counts = {letter: int((classes == letter).sum()) for letter in BEAT_CLASSES if letter != "N"}
     beats = [f"{count:,} {BEAT_CLASSES[letter]} ({letter})" for letter, count in counts.items() if count]
-    if beats or analysis.episodes:
+    episodes = _further_episodes(review)
+    if beats or episodes:
         column.heading("Beats and episodes" + ", whole recording" * (len(analysis.epochs) > 1))
-    if analysis.episodes:
-        column.say("  ·  ".join(episodes_in_brief(analysis)))
+    if episodes:
+        column.say("  ·  ".join(episodes), SMALL)
     if beats:
         column.say(f"Of {counted(len(classes), 'beat')}: {', '.join(beats)}", SMALL)
+
+
+def _further_episodes(review: Review) -> list[str]:
+    """Of a short recording, not those that a finding or the heart rate tells already, or that were rejected."""
+    analysis, judged = review.analysis, {finding.code for finding in review.findings.listed if finding.statement}
+    phrases = []
+    for (code, found), phrase in zip(by_code(analysis.episodes).items(), episodes_in_brief(analysis), strict=True):
+        is_the_rate = code in RATES and found[0].end - found[0].start > THROUGHOUT_SHARE * analysis.n_samples
+        if len(analysis.epochs) > 1 or not (code in judged or is_the_rate):
+            phrases.append(phrase)
+    return phrases
 
 
 def add_device(column: Column, review: Review, options: Options) -> None:

@@ -79,7 +79,7 @@ def test_the_summary_the_hours_and_the_strips_give_what_was_scripted(printed):
         "Fibrillation 21.1 % 2 min, 1 episode",
         "Flutter none found",
         "Not measured: 21 % of beats are in atrial fibrillation",
-        "(unconfirmed)",
+        "FINDINGS, UNCONFIRMED",
         "Confirmed by",
     ):
         assert said in pdf.pages[0]

@@ -1,15 +1,18 @@
 import re
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 import pytest
 
-from ecgstation import Recording, analyze, prescribe
+from ecgstation import Recording, analyze, prescribe, read
 from ecgstation.engine.marks import Mark
 from ecgstation.report import Options, ReportError
 from ecgstation.report.lettering import BODY, Lettering, isolated
-from ecgstation.review import edits, prescribed, verdicts
+from ecgstation.review import prescribed
 from ecgstation.review.comparison import compare
+from ecgstation.review.editing import edits, verdicts
+from ecgstation.review.finding_text import screen_verdict
 from ecgstation.review.notes import Finding
 from ecgstation.review.review import Review
 
@@ -214,10 +217,36 @@ def test_a_short_regimen_names_its_diagnoses_and_shares_its_page(printed, review
 
 
 def test_a_watch_strip_is_printed_whole_unless_a_part_is_chosen(printed, review):
-    recording = Recording.from_array(np.tile(review.recording.samples()[0], 3), 500, ["I"])
+    recording = Recording.from_array(np.tile(review.recording.samples()[0], 5)[:22_000], 500, ["I"])
     review = Review(recording, analyze(recording))
-    spans = [re.findall(r"(\d+) s to \d+ s of 30 s", printed(review, start_s=at).pages[0]) for at in (None, 12)]
-    assert spans == [["0", "10", "20"], ["12"]]
+    whole, part = printed(review), printed(review, start_s=12)
+    spans = [re.findall(r"(\d+) s to \d+ s of 44 s", page) for page in (*whole.pages, part.text)]
+    assert spans == [["0", "10", "20"], ["30", "34"], ["12"]]
+
+
+def test_findings_that_need_more_leads_share_one_line(printed, review):
+    recording = Recording.from_array(review.recording.samples()[[1, 6]], 500, ["MLII", "V1"])
+    pdf = printed(Review(recording, analyze(recording)))
+    assert re.search(r"Too few of the twelve leads to judge .*low voltage, ST elevation, .* infarction\.", pdf.pages[0])
+    assert "not recorded" not in pdf.text
+    assert "neighbouring" not in pdf.text
+
+
+def test_an_episode_is_not_printed_again_after_its_finding(printed, shared):
+    recording = read(shared / "data" / "ptbxl" / "00307_lr.hea")
+    review = Review(recording, analyze(recording))
+    assert "AF" in {episode.code for episode in review.analysis.episodes}
+    first = printed(review).pages[0]
+    assert "overleaf" not in first
+    assert (first.count("Atrial fibrillation"), first.count("UNCONFIRMED"), first.count("unconfirmed")) == (1, 2, 0)
+
+
+@pytest.mark.parametrize(
+    ("score", "words"), [(0.93, "93 %"), (0.15, "15 %"), (0.149, "< 15 %"), (0.004, "< 1 %"), (0.999, "> 99 %")]
+)
+def test_the_screens_score_is_in_per_cent_and_agrees_with_its_verdict(review, score, words):
+    screen = replace(review.findings.screen, score=score, threshold=0.15)
+    assert screen_verdict(screen).endswith(f"score {words}, positive from 15 %")
 
 
 def test_findings_have_their_evidence_and_standing_and_the_screen_its_limits(printed, review):

@@ -44,7 +44,7 @@ def _summary(frame: Frame) -> Body:
     add_device(opinion, review, options)
     add_withheld(opinion, review, options)
     add_warnings(warnings, review, options, frame.warnings, frame.clock.restated)
-    needed_mm = max(sum(block.height_mm for block in column.blocks) for column in (opinion, warnings))
+    needed_mm = max(opinion.height_mm, warnings.height_mm)
     height_mm = min(max(needed_mm + 1, LEAST_OPINION_MM), frame.room_mm - above.height_mm - 4)
     columns = [("Findings and conclusion", 0, opinion), ("Warnings", WARNINGS_LEFT_MM, warnings)]
     return [above, Block(4), frame.side_by_side(columns, height_mm)]

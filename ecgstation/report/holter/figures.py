@@ -46,7 +46,7 @@ def figures(frame: Frame) -> Block:
     writer.variability(right)
     title = frame.lettering.line("Holter report", TITLE)
     top_mm = title.height_mm + 1.5
-    block = Block(top_mm + max(sum(row.height_mm for row in column.blocks) for column in columns))
+    block = Block(top_mm + max(column.height_mm for column in columns))
     block.write(title, 0, 0)
     if frame.clock.started is None:
         block.write(frame.lettering.line(NO_CLOCK, SMALL), title.width_mm + 4, 1.5)

@@ -10,8 +10,7 @@ from ecgstation.report.drawing import PULSE_MM, TRACES_MM, WIDTH_MM, Block, take
 from ecgstation.report.frame import CAPTION_MM, Body, Frame
 from ecgstation.report.holter.choice import Sample, choose_samples
 from ecgstation.report.lettering import ALERT, BLACK, BODY, GREY, NOTE, RED, SMALL, STRONG, Style
-from ecgstation.report.resting import LOWER_GAINS
-from ecgstation.report.strips import BEAT_LABEL, Sheet, Strips, clearest_leads
+from ecgstation.report.strips import BEAT_LABEL, Strips, clearest_leads
 from ecgstation.report.wording import gain_in_words
 
 MOST_LEADS = 3
@@ -50,7 +49,7 @@ def _strip(frame: Frame, sample: Sample) -> Block:
     review, options, line, fs = frame.review, frame.options, frame.lettering.line, frame.review.analysis.fs
     strips = Strips(review, replace(options, start_s=max(sample.first / fs, 0)), frame.lettering)
     leads = sorted(clearest_leads(review, strips.samples.start, strips.samples.stop)[:MOST_LEADS])
-    sheet, gain_mm_mv = _fitting(strips, leads, options.gain_mm_mv)
+    sheet, gain_mm_mv = strips.fitted(leads, options.gain_mm_mv, HEIGHTS_MM[len(leads)], as_sample=True)
     block = Block(TITLE_MM + BEATS_MM + sheet.block.height_mm + GAP_MM)
     block.place([_beats(frame, strips, sample), sheet.block], 0, TITLE_MM)
     block.write(title := line(sample.title, STRONG), 0, 0.4)
@@ -66,15 +65,6 @@ def _strip(frame: Frame, sample: Sample) -> Block:
         said = "REDUCED GAIN" + ", still cut off" * bool(sheet.crowded)
         block.write(line(said, ALERT), WIDTH_MM - scale.width_mm - 3, 0.4, anchor=1)
     return block
-
-
-def _fitting(strips: Strips, leads: list[int], gain_mm_mv: float) -> tuple[Sheet, float]:
-    """More paper is tried before less gain."""
-    for divisor in (1, *LOWER_GAINS):
-        for height_mm in HEIGHTS_MM[len(leads)]:
-            if not (sheet := strips.sheet(leads, gain_mm_mv / divisor, height_mm, as_sample=True)).crowded:
-                return sheet, gain_mm_mv / divisor
-    return sheet, gain_mm_mv / divisor
 
 
 def _beats(frame: Frame, strips: Strips, sample: Sample) -> Block:

@@ -68,7 +68,7 @@ class _Trends:
 
     def body(self, qtc_ms: Floats) -> Body:
         column, fs = self._frame.column(), self._analysis.fs
-        column.heading(f"Trends, {self._frame.clock.span(self._start / fs, self._stop / fs)}")
+        column.heading("Trends", f", {self._frame.clock.span(self._start / fs, self._stop / fs)}")
         ectopy = [self._ectopy("Ventricular", "V", RED), self._ectopy("Supraventricular", "S", BLUE)]
         return [*column.blocks, self._rate(), self._axis(), *ectopy, self._lanes(), self._qtc(qtc_ms), self._axis()]
 
