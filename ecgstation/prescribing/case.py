@@ -71,6 +71,10 @@ class Case:
     medicines: tuple[str, ...] = ()
 
     @property
+    def sex(self) -> str | None:
+        return self.choices.get("sex") or ("female" if self.pregnant else None)
+
+    @property
     def is_child(self) -> bool:
         return self.numbers["age"] < ADULT_AGE
 
@@ -117,8 +121,9 @@ def in_words(fields: Iterable[str]) -> str:
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    close = get_close_matches(word.lower(), {name.lower(): name for name in known}, n=1)
-    return f"; did you mean {next(name for name in known if name.lower() == close[0])}?" if close else ""
+    names = {name.lower(): name for name in known}
+    close = get_close_matches(word.lower(), names, n=1)
+    return f"; did you mean {names[close[0]]}?" if close else ""
 
 
 def _object(given: object, group: str) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from typing import Protocol
 
 from ecgstation.prescribing.ranges import TRUE, Range, added, all_of, any_of, less, multiplied, negated
 
-LOOKUPS = ("dx", "ecg", "takes", "allergic")
+LOOKUPS = ("dx", "ecg", "takes", "allergic", "reacted")
 LONGEST_CHARACTERS = 2000
 
 

@@ -42,7 +42,7 @@ _FIELDS = {
     "classes": ("name", "also", "parents", "one_at_a_time", "shares_allergy", "gives_way", "rules", "on_stopping"),
     "drugs": (
         *("name", "also", "brands", "kind", "classes", "contains", "label"),
-        *("per_day", "preference", "rules", "doses", "notes", "on_stopping"),
+        *("per_day", "preference", "rules", "doses", "notes", "on_stopping", "lingers"),
     ),
     "products": ("contains",),
     "interactions": ("a", "b", "except", *_RULE),
@@ -133,6 +133,8 @@ class _Reader:
                 yield f"{argument!r} is not an ICD-10 code written as I48 or I48.0 is"
             elif function == "ecg" and argument not in FINDING_NAMES:
                 yield f"there is no finding {argument!r}{did_you_mean(argument, FINDING_NAMES)}"
+            elif function == "reacted" and not plain(argument):
+                yield "reacted(...) needs a word"
             elif function in ("takes", "allergic") and argument not in self._groups:
                 yield f"there is no drug or class {argument!r}{did_you_mean(argument, self._groups)}"
 
@@ -181,6 +183,7 @@ class _Reader:
             family=next(iter(entry.texts("classes")), entry.key),
             per_day=entry.number("per_day", 1, 0, 12),
             preference=entry.number("preference", 0, -1, 1),
+            lingers=entry.flag("lingers"),
             rules=tuple(rule for key in groups for rule in self._rules[key]),
             doses=tuple(self._dose(dose, entry.key) for dose in entry.children("doses", _DOSE)),
             notes=tuple(self._dose(note, entry.key) for note in entry.children("notes", _DOSE)),

@@ -81,20 +81,22 @@ class DrugClass:
 class Drug:
     key: str
     name: str
-    other_names: tuple[str, ...]
-    brands: tuple[str, ...]
     kind: str
     groups: tuple[str, ...]
     """All that it answers to in rules: itself, its ingredients, and its classes and their parents, nearest first."""
     family: str
     """Its first class. Regimens are told apart by their families."""
-    per_day: float
-    preference: float
     rules: tuple[Rule, ...]
     """With those of its classes and ingredients."""
-    doses: tuple[Dose, ...]
-    notes: tuple[Dose, ...]
+    other_names: tuple[str, ...] = ()
+    brands: tuple[str, ...] = ()
+    per_day: float = 1
+    preference: float = 0
+    doses: tuple[Dose, ...] = ()
+    notes: tuple[Dose, ...] = ()
     on_stopping: tuple[Dose, ...] = ()
+    lingers: bool = False
+    """It acts for weeks after the last dose."""
     members: tuple["Drug", ...] = ()
     """What it may be, where the patient's medicine is known only by its class."""
 

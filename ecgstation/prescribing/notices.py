@@ -49,6 +49,8 @@ def _on_the_case(patient: Patient) -> Iterator[str]:
             f"Under {ADULT_AGE}: safety is checked, but no doses are given. The recommendations and the limits for "
             "rate and pressure are those for adults, so ask a paediatric cardiologist."
         )
+    if patient.facts.kidney.discord:
+        yield patient.facts.kidney.discord
     if patient.set_aside:
         yield f"Set aside by the clinician: {', '.join(item.need.name for item in patient.set_aside)}."
     if not (patient.needs or patient.undecided or patient.set_aside):

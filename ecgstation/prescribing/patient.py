@@ -35,7 +35,7 @@ class Patient:
         self.allergies = tuple(map(names.resolve, dict.fromkeys(case.allergies)))
         self.current, allergens = _drugs_in(self.medicines), _drugs_in(self.allergies)
         self.facts = Facts(case, formulary.terms, groups_of(self.current), groups_of(allergens))
-        self.screen = Screen(formulary, self.facts, allergens)
+        self.screen = Screen(formulary, self.facts, self.current, allergens)
         # A medicine that has to stop is no treatment that a further one should be added to.
         going_on = [drug for drug in self.current if drug.key not in banned and not self.is_forbidden(drug)]
         found = list(self._needs(self.facts.taking(groups_of(going_on))))

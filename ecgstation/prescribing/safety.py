@@ -49,26 +49,36 @@ def gravest_first(concerns: Iterable[Concern]) -> list[Concern]:
 class Screen:
     """The formulary's rules applied to one patient."""
 
-    def __init__(self, formulary: Formulary, facts: Facts, allergens: Sequence[Drug]) -> None:
-        self._formulary, self._facts, self._allergens = formulary, facts, allergens
+    def __init__(self, formulary: Formulary, facts: Facts, current: Sequence[Drug], allergens: Sequence[Drug]) -> None:
+        self._formulary, self._facts, self._current, self._allergens = formulary, facts, current, allergens
         self._pairs = _pairs_of(formulary)
-        self._verdicts: dict[Rule, tuple[Range, tuple[str, ...]]] = {}
+        self._verdicts: dict[tuple[Rule, frozenset[str]], tuple[Range, tuple[str, ...]]] = {}
 
     def of_drug(self, drug: Drug) -> list[Concern]:
         rules = _over_members(drug, {one: one.rules for one in drug.members}) if drug.members else drug.rules
-        return self._concerns((drug,), [*self._allergy_rules(drug), *rules])
+        # A limit on starting, `not takes('its class')`, is lifted for the drug that is taken, and not for its kin.
+        kin = frozenset() if drug in self._current else self._facts.taken.intersection(drug.groups)
+        return self._concerns((drug,), [*self._allergy_rules(drug), *rules], kin)
 
     def of_pair(self, a: Drug, b: Drug) -> list[Concern]:
         rules = self._pairs.rules(a, b)
         return self._concerns((a, b), rules) if rules else []
 
-    def _concerns(self, drugs: tuple[Drug, ...], rules: Iterable[Rule]) -> list[Concern]:
+    def _verdict(self, rule: Rule, not_taken: frozenset[str]) -> tuple[Range, tuple[str, ...]]:
+        """Whether it holds, and if so on what evidence."""
+        key = rule, not_taken.intersection(name for function, name in rule.when.lookups if function == "takes")
+        if key not in self._verdicts:
+            facts = self._facts.taking(self._facts.taken - key[1]) if key[1] else self._facts
+            truth = rule.when.evaluate(facts)
+            self._verdicts[key] = truth, tuple(facts.evidence(rule.when)) if truth.surely else ()
+        return self._verdicts[key]
+
+    def _concerns(
+        self, drugs: tuple[Drug, ...], rules: Iterable[Rule], not_taken: frozenset[str] = frozenset()
+    ) -> list[Concern]:
         concerns = []
         for rule in rules:
-            if rule not in self._verdicts:
-                truth = rule.when.evaluate(self._facts)
-                self._verdicts[rule] = truth, tuple(self._facts.evidence(rule.when)) if truth.surely else ()
-            truth, evidence = self._verdicts[rule]
+            truth, evidence = self._verdict(rule, not_taken)
             if truth.maybe:
                 concerns.append(Concern(drugs, rule, evidence, frozenset() if truth.surely else truth.missing))
         if len(concerns) < 2:

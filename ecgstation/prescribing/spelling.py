@@ -12,3 +12,8 @@ def plain(name: str) -> str:
         if not unicodedata.combining(c)
     )
     return " ".join(re.sub(r"[\W_]+", " ", letters.casefold()).split())
+
+
+def squeezed(name: str) -> str:
+    """`Lion’s-Tail®` as `lionstail`."""
+    return plain(name).replace(" ", "")

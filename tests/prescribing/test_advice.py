@@ -58,6 +58,61 @@ def test_an_egfr_that_flatters_a_frail_patient_asks_for_creatinine(advice_for):
     assert not entry_of(advice_for("I48.2", wishes), "rivaroxaban").check_first
 
 
+def test_a_missing_weight_is_not_taken_for_an_average_one(advice_for):
+    fields = {"age": 88, "sex": "female", "weight_kg": None, "egfr": None, "creatinine_mg_dl": 1.2}
+    advice = advice_for("I48.2", Wishes(pinned=("dabigatran",)), **fields)
+    assert "weight_kg" in entry_of(advice, "dabigatran").check_first
+
+
+def test_a_caution_that_holds_is_not_lost_because_a_graver_one_might(advice_for):
+    advice = advice_for("I47.2", age=85, weight_kg=None, egfr=38, medicines=["sotalol"])
+    assert [alert.evidence for alert in advice.alerts] == [("eGFR 38 mL/min/1.73 m²",)]
+
+
+@pytest.mark.parametrize(
+    ("egfr", "creatinine", "disagree"), [(80, 4.0, True), (30, 0.2, True), (60, 1.1, False), (90, 0.3, False)]
+)
+def test_an_egfr_and_a_creatinine_that_disagree_are_reported(advice_for, egfr, creatinine, disagree):
+    notices = advice_for("I10", egfr=egfr, creatinine_mg_dl=creatinine).notices
+    assert any("The worse was used" in notice.text for notice in notices) == disagree
+
+
+def test_a_rate_slowing_calcium_blocker_for_fibrillation_waits_for_the_ejection_fraction(advice_for):
+    assert "lvef_percent" in entry_of(advice_for("I48.2 J45.9"), "rate_calcium_blocker").check_first
+
+
+@pytest.mark.parametrize(
+    ("diagnoses", "fields", "words"),
+    [
+        ("I48.2", {"hr_bpm": 150}, "150 a minute"),
+        ("I50.22", {"systolic_mmhg": 89}, "under 90"),
+        ("Z95.0", {"hr_bpm": 39}, "working pacemaker"),
+    ],
+)
+def test_vital_signs_that_cannot_wait_are_urgent(advice_for, diagnoses, fields, words):
+    assert any(notice.urgent and words in notice.text for notice in advice_for(diagnoses, **fields).notices)
+
+
+def test_a_current_medicine_of_another_field_meets_the_need_that_it_is_recommended_for(advice_for):
+    advice = advice_for("I21.4", medicines=["lansoprazole"])
+    assert [item.need.name for item, _ in entry_of(advice, "lansoprazole").covers] == ["stomach protection"]
+    assert not advice.regimens[0].uncovered
+
+
+def test_a_medicine_that_is_easily_changed_does_not_leave_a_new_stent_unprotected(advice_for):
+    advice = advice_for("I21.4 Z95.5 I48.2", medicines=["omeprazole"])
+    assert {"clopidogrel", "pantoprazole"} <= names(advice.regimens[0])
+    assert changes(advice) == {"omeprazole": "replace"}
+    assert not any(regimen.changes for regimen in advice_for("I21.4 Z95.5", medicines=["omeprazole"]).regimens)
+
+
+def test_a_drug_that_acts_for_weeks_bars_its_successor_until_it_is_banned(advice_for):
+    fields = {"medicines": ["amiodarone"], "severity": "severe", "lvef_percent": 60}
+    waiting = advice_for("I48.0 E05.9", **fields)
+    assert "weeks after the last dose" in next(e.reason for e in waiting.excluded if e.drug.key == "flecainide")
+    assert entry_of(advice_for("I48.0 E05.9", Wishes(banned=frozenset({"amiodarone"})), **fields), "class_1c")
+
+
 def test_a_child_is_checked_but_gets_no_doses(advice_for):
     result = advice_for("I10", age=12, weight_kg=40, medicines=["lisinopril", "losartan"]).to_dict()
     drugs = [drug for regimen in result["regimens"] for drug in regimen["drugs"]]
@@ -89,6 +144,7 @@ def test_a_class_is_checked_as_its_worst_member(advice_for):
         ("I48.2", ["aspirin"], {"aspirin": "resolve"}),
         ("I10", ["amlodipine", "metformin"], {}),
         ("I25.2", ["clopidogrel", "omeprazole"], {"omeprazole": "stop"}),
+        ("I21.4", ["omeprazole", "clopidogrel"], {"omeprazole": "replace"}),
         ("I50.22", ["ibuprofen"], {"ibuprofen": "resolve"}),
     ],
 )

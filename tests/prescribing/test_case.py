@@ -2,7 +2,8 @@ import pytest
 
 from ecgstation.prescribing.case import CaseError, parse_case
 from ecgstation.prescribing.expressions import parse
-from ecgstation.prescribing.facts import Facts, ckd_epi_2021, cockcroft_gault
+from ecgstation.prescribing.facts import Facts
+from ecgstation.prescribing.kidney import ckd_epi_2021, cockcroft_gault
 
 LEAST = {"age": 60, "diagnoses": ["I10"]}
 

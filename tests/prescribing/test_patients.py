@@ -91,6 +91,16 @@ PATIENTS = [
     ("I48.0 Z86.74", SYMPTOMS, "antiarrhythmic", "class_1c"),
     ("I48.2", {"medicines": ["foxglove"], "systolic_mmhg": 85}, "", "digoxin"),
     ("I48.2 S06.36", {"age": 78}, "", "anticoagulant"),
+    ("I48.2 I44.2 Z95.0", {"hr_bpm": 34, "medicines": ["digoxin"]}, "doac", AV_BLOCKERS),
+    ("I48.2", {"medicines": ["Timoptic"]}, "selective_beta_blocker", "timolol_eye_drops timolol"),
+    ("I50.23", {"medicines": ["timolol"]}, "loop_diuretic", "beta_blocker"),
+    ("I50.22", {"medicines": ["amiloride"], "potassium_mmol_l": 5.3, "egfr": 40}, "beta_blocker", "mra"),
+    ("I50.22", {"medicines": ["spironolactone"], "potassium_mmol_l": 5.3}, "spironolactone", ""),
+    ("I50.22", {"allergies": ["valsartan (angio-oedema)"]}, "beta_blocker", "ace_inhibitor arb"),
+    ("I15.2 D35.0", {"medicines": ["alfuzosin"], "systolic_mmhg": 185}, "", "beta_blocker"),
+    ("I48.0 E05.9", {**SYMPTOMS, "medicines": ["amiodarone"]}, "beta_blocker", "antiarrhythmic"),
+    ("I48.2", {"creatinine_mg_dl": 6, "weight_kg": None}, "anticoagulant", "dabigatran rivaroxaban edoxaban"),
+    ("I48.2", {"creatinine_mg_dl": 0.5, "egfr": 10}, "anticoagulant", "dabigatran rivaroxaban edoxaban"),
     ("I48.2 T46.0X1A", {"medicines": ["digoxin"]}, "", "digoxin"),
 ]
 

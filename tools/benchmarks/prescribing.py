@@ -56,9 +56,9 @@ def print_speed(formulary: Formulary, n_patients: int) -> None:
     rng, times_ms = Random(SEED), []
     for _ in range(n_patients):
         case = random_case(formulary, rng, 8, 12)
-        start = time.perf_counter()
+        start = time.process_time()
         advise(parse_case(case), formulary, Wishes())
-        times_ms.append(1000 * (time.perf_counter() - start))
+        times_ms.append(1000 * (time.process_time() - start))
     median, high, longest = np.percentile(times_ms, [50, 95, 100])
     print(f"8 diagnoses and 12 medicines: median {median:.0f} ms, 95th percentile {high:.0f}, longest {longest:.0f}")
 
@@ -81,9 +81,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Measure drug selection on invented patients.")
     parser.add_argument("--patients", type=int, default=300)
     n_patients = parser.parse_args().patients
-    start = time.perf_counter()
+    start = time.process_time()
     formulary = load_formulary()
-    print(f"The formulary loads in {time.perf_counter() - start:.2f} s")
+    print(f"The formulary loads in {time.process_time() - start:.2f} s of CPU")
     print_contents(formulary)
     print_speed(formulary, n_patients)
     print_filtering(formulary, n_patients)

@@ -7,9 +7,9 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
 from ecgstation.gui.display import Display
+from ecgstation.gui.prescribing.advice_page import advice_page
 from ecgstation.gui.prescribing.consultation import Consultation
 from ecgstation.gui.prescribing.markup import span, style_sheet
-from ecgstation.gui.prescribing.report import report
 from ecgstation.gui.widgets import label
 
 VEIL_AFTER_MS = 150
@@ -64,7 +64,7 @@ class Results(Page):
             if not self._veiling.isActive():
                 self._veiling.start()
             return
-        self._show(report(advice, self._consultation.chosen, caveats, self._unfolded))
+        self._show(advice_page(advice, self._consultation.chosen, caveats, self._unfolded))
         grave = {each.text for each in advice.notices if each.urgent}
         grave |= {f"{[drug.key for drug in each.drugs]} {each.rule.reason}" for each in advice.alerts if each.forbids}
         # A new danger must not arrive out of sight.

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 MARK_WIDTH_PX = 158
 
 
-def report(advice: "Advice", chosen: int | None, caveats: Sequence[str], unfolded: Collection[str]) -> str:
+def advice_page(advice: "Advice", chosen: int | None, caveats: Sequence[str], unfolded: Collection[str]) -> str:
     notes = Footnotes()
 
     def fold(name: str, title: str, body: Iterator[str]) -> str:
