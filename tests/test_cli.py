@@ -22,10 +22,10 @@ def header(tmp_path):
     return write_wfdb(simulate(Settings(duration_s=6, rr_sd_ms=0, noise_mv=0.005)).recording, tmp_path / "sim")
 
 
-def packages_loaded_by(code):
+def modules_loaded_by(code):
     script = f"import sys\n{code}\nprint(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", script], check=True, **PIPES).stdout.splitlines()[-1]
-    return {module.partition(".")[0] for module in modules.split()}
+    return set(modules.split())
 
 
 def without_progress(stderr):
@@ -68,13 +68,14 @@ def test_every_public_name_is_there_and_no_other():
 
 
 def test_importing_loads_no_library():
-    assert not packages_loaded_by("import ecgstation.cli") & {"PySide6", "numpy", "scipy", "wfdb"}
+    assert not modules_loaded_by("import ecgstation.cli") & {"PySide6", "numpy", "scipy", "wfdb"}
 
 
-def test_analyze_loads_no_qt(header):
-    loaded = packages_loaded_by(f"from ecgstation.cli import main; assert main(['analyze', {str(header)!r}]) == 0")
+def test_analyze_loads_no_qt_and_no_other_formats_reader(header):
+    loaded = modules_loaded_by(f"from ecgstation.cli import main; assert main(['analyze', {str(header)!r}]) == 0")
     assert "numpy" in loaded
-    assert not loaded & {"PySide6", "wfdb"}
+    assert not loaded & {"PySide6", "wfdb", "pandas", "pydicom"}
+    assert not loaded & {f"ecgstation.formats.{name}" for name in ("text", "edf.reader", "scp.reader", "xml_ecg.aecg")}
 
 
 def test_a_folder_is_shared_among_workers(header, tmp_path):

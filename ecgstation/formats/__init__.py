@@ -1,6 +1,6 @@
 """Recordings on disk. Each format is one module, and a file's content decides which one reads it.
 
-Importing this package is cheap: a format loads its library, if it has one, when it first needs it.
+Importing this package is cheap: a format loads all but the test for its signature when it first reads a file.
 """
 
 import os
@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol
 
-from ecgstation.formats import dicom, edf, ishne, kardia, scp, text, wfdb_reader, xml_ecg
+from ecgstation.formats import dicom, edf, ishne, kardia, scp, wfdb_reader, xml_ecg
 from ecgstation.formats.calibration import voltage_doubt
 from ecgstation.formats.channels import mv_per_unit
 from ecgstation.formats.files import beginning_of, naming, require_content
@@ -35,8 +35,6 @@ class _Format(Protocol):
 
 # Those with the surest signatures stand first.
 _SIGNED: tuple[_Format, ...] = (ishne, edf, kardia, scp, xml_ecg, dicom)
-_LOOSE: tuple[_Format, ...] = (text,)
-"""Tried only on a file that nothing else claims."""
 
 
 def read(
@@ -84,7 +82,7 @@ def _identify(path: Path) -> tuple[_Format, Path]:
         require_content(path, "the file")
         if start:
             xml_ecg.refuse_other_xml(start[0])
-        if start and (found := _among((wfdb_reader, *_LOOSE), *start)):
+        if start and (found := _unsigned(*start)):
             return found, path
         wfdb_reader.explain_orphan(path)
         raise RecordingError("not an ECG in a format that ecgstation reads")
@@ -92,6 +90,13 @@ def _identify(path: Path) -> tuple[_Format, Path]:
 
 def _among(formats: Sequence[_Format], beginning: bytes, size: int) -> _Format | None:
     return next((file_format for file_format in formats if file_format.recognises(beginning, size)), None)
+
+
+def _unsigned(beginning: bytes, size: int) -> _Format | None:
+    """For a file that nothing else claims: a WFDB header under another name, or text."""
+    from ecgstation.formats import text
+
+    return _among((wfdb_reader, text), beginning, size)
 
 
 def recordings_in(folder: str | os.PathLike[str]) -> list[Path]:
@@ -106,7 +111,7 @@ def recordings_in(folder: str | os.PathLike[str]) -> list[Path]:
         is_wfdb = path.suffix.lower() == ".hea" or (path.stem in records and path.suffix.lower() in (".dat", ".mat"))
         if is_wfdb or not (start := beginning_of(path)):
             continue
-        file_format = _among((*_SIGNED, wfdb_reader, *_LOOSE), *start)
+        file_format = _among(_SIGNED, *start) or _unsigned(*start)
         # Beside `100.hea`, a header called `100.hea-` or `100.bak` is an older copy, as PhysioNet keeps them.
         if file_format and not (file_format is wfdb_reader and {path.stem, Path(path.stem).stem} & records):
             found.append(path)

@@ -34,7 +34,7 @@ _HEAD_OR_LIMB = re.compile(
 )
 
 
-def read(path: Path, options: ReadOptions) -> Recording:
+def recording_at(path: Path, options: ReadOptions) -> Recording:
     source = path.absolute()
     with bytes_of(source) as bytes_at:
         header = read_header(bytes_at, source.stat().st_size)

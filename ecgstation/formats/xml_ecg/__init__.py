@@ -4,16 +4,15 @@ import re
 from pathlib import Path
 
 from ecgstation.formats.options import ReadOptions
-from ecgstation.formats.xml_ecg import aecg, muse, philips
 from ecgstation.formats.xml_ecg.loading import body_start, decoded, first_name, load
 from ecgstation.recording import Recording, RecordingError
 
 NAME = "HL7 aECG, GE MUSE or Philips XML"
 
-_READERS = {"annotatedecg": aecg.read, "restingecg": muse.read, "restingecgdata": philips.read}
+_MAIN_ELEMENTS = ("annotatedecg", "restingecg", "restingecgdata")
 # In any encoding, only byte-order marks, blanks and zeros go before the first bracket.
 _MARKUP = re.compile(rb"[\0-\x20\xbb\xbf\xef\xfe\xff]*<")
-_MAIN_ELEMENT = re.compile(rf"<(?:[\w.-]{{1,64}}:)?(?:{'|'.join(_READERS)})[\s/>]", re.IGNORECASE)
+_MAIN_ELEMENT = re.compile(rf"<(?:[\w.-]{{1,64}}:)?(?:{'|'.join(_MAIN_ELEMENTS)})[\s/>]", re.IGNORECASE)
 
 
 def recognises(beginning: bytes, size: int) -> bool:
@@ -33,10 +32,13 @@ def refuse_other_xml(beginning: bytes) -> None:
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
+    from ecgstation.formats.xml_ecg import aecg, muse, philips
+
+    readers = dict(zip(_MAIN_ELEMENTS, (aecg.read, muse.read, philips.read), strict=True))
     document = load(path, aecg.is_wave_mark)
     for element in document.root.iter():
-        if element.tag in _READERS:
-            return _READERS[element.tag](element, document, options)
+        if element.tag in readers:
+            return readers[element.tag](element, document, options)
     raise _not_an_ecg(document.root.tag)
 
 
