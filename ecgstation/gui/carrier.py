@@ -20,13 +20,17 @@ from ecgstation.review.corrections import AUTOMATIC, Kind
 if TYPE_CHECKING:
     from ecgstation.review.editing.carrying import Carried
     from ecgstation.review.editing.lagging import Lag
-    from ecgstation.review.review import Edit, Review
+    from ecgstation.review.review import Review
 
 
 class Preview(NamedTuple):
     carried: "Carried"
     places: Floats
     """A row for each mark, in the order of time: its sample, its lead, and 1 if it is to be deleted."""
+    marks: set[tuple[int, Mark]]
+    """Each lead and kind among them."""
+    epochs: list[int]
+    """Those that they lie in, from the one with the most."""
 
 
 class Carrier(QObject):
@@ -77,10 +81,9 @@ class Carrier(QObject):
     def go_on(self) -> None:
         """First shows what would change, and then changes it."""
         review, beat = self._document.review, self._document.selection.beat
-        if self.preview:
-            edit = self.preview.carried.edit
+        if preview := self.preview:
             self.dismiss()
-            self._apply(edit)
+            self._apply(preview)
         elif lag := self.lag:
             reached = self._epochs_reached
             self.dismiss()
@@ -96,18 +99,17 @@ class Carrier(QObject):
             self._offered_beat = self._job = self.preview = self.lag = None
             self.changed.emit()
 
-    def _apply(self, edit: "Edit") -> None:
+    def _apply(self, preview: Preview) -> None:
         if (review := self._document.review) is None:
             return
-        counts = Counter(review.analysis.epoch_at(key.sample) for key in edit.changes)
-        index = counts.most_common(1)[0][0]
+        index = preview.epochs[0]
         before = review.analysis.epochs[index].average
 
         def look_for_lag() -> None:
-            self.lag, self._epochs_reached = lagging.lag_since(review, index, before, edit.changes), sorted(counts)
+            self.lag, self._epochs_reached = lagging.lag_since(review, index, before, preview.marks), preview.epochs
             self.changed.emit()
 
-        self._editor.make(lambda _: edit, look_for_lag)
+        self._editor.make(lambda _: preview.carried.edit, look_for_lag)
 
     def _offer(self, review: "Review") -> None:
         step, beat = review.next_undo, self._document.selection.beat
@@ -147,4 +149,6 @@ def _preview(review: "Review", beat: int, marks: list[tuple[int, Mark]], progres
     carried, now = carrying.carry(review, beat, marks, progress), review.analysis.marks
     rows = [(now[lead, b, mark] if at is None else at, lead, at is None) for lead, b, mark, at in carried.places]
     places = np.array(rows, dtype=np.float64)
-    return Preview(carried, places[places[:, 0].argsort()])
+    counts = Counter(review.analysis.epoch_of(b) for _, b, _, _ in carried.places)
+    moved = {(lead, mark) for lead, _, mark, _ in carried.places}
+    return Preview(carried, places[places[:, 0].argsort()], moved, [index for index, _ in counts.most_common()])

@@ -32,11 +32,8 @@ class _Request(NamedTuple):
 
     def prepare(self, review: "Review", progress: Progress) -> "Prepared":
         prepared = review.prepare(self.act, self.build(review) if self.build else self.edit, progress, defer=True)
-        # Worked out on first use and kept. For a whole day that takes seconds, which must not be the window's.
-        for state in prepared.consequences.states.values():
-            _ = state.corrected.epoch.measurements.as_table
-        if assembly := prepared.consequences.assembly:
-            _ = assembly.corrected.episodes
+        prepared.consequences.work_out()
+        _ = prepared.edit.kinds
         return prepared
 
 
@@ -276,7 +273,7 @@ class Editor(QObject):
         description, changes = prepared.edit.description, prepared.edit.changes
         if review.automatic is not automatic:
             document.tell_reworked(automatic.beats)
-        elif any(key.kind in (Kind.CYCLE, Kind.LABEL, Kind.FAMILY, Kind.RHYTHM) for key in changes):
+        elif prepared.edit.kinds & {Kind.CYCLE, Kind.LABEL, Kind.FAMILY, Kind.RHYTHM}:
             document.tell_reaveraged()
         else:
             document.tell_edited()

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ecgstation.gui.document import Document
 from ecgstation.review.corrections import OF_A_BEAT, Changes, Kind
 
@@ -13,9 +15,11 @@ def go_to_change(document: Document, review: "Review", changes: Changes) -> str:
     """Shows the change that is nearest to the selection, and says where that is."""
     analysis, chosen = review.analysis, document.selection
     here = 0 if chosen.beat is None else int(analysis.beats[chosen.beat])
-    key = min(changes, key=lambda key: (abs(key.sample - here), key.lead != chosen.lead), default=None)
-    if key is None:
+    if not (keys := list(changes)):
         return ""
+    distances = np.abs(np.array([key.sample for key in keys]) - here)
+    nearest = (keys[place] for place in np.flatnonzero(distances == distances.min()))
+    key = min(nearest, key=lambda key: key.lead != chosen.lead)
     beat = review.beat_of(key)
     if key.kind is Kind.LEAD:
         document.select(key.lead, chosen.beat, seek=True)

@@ -67,13 +67,12 @@ class Journal:
             self.entries[0] = replace(self.entries[0], who=who)
 
     def add(self, entry: Entry) -> None:
-        before = {key: self.values.get(key, AUTOMATIC) for key in entry.changes}
         match entry.act:
             case Act.EDIT:
-                self.done.append(Step(entry.description, entry.changes, before))
+                self.done.append(Step(entry.description, entry.changes, self._values_of(entry.changes)))
                 self.undone.clear()
             case Act.AMEND:
-                last = self.done[-1]
+                last, before = self.done[-1], self._values_of(entry.changes)
                 self.done[-1] = Step(entry.description, {**last.changes, **entry.changes}, {**before, **last.before})
             case Act.UNDO:
                 self.undone.append(self.done.pop())
@@ -86,12 +85,15 @@ class Journal:
                 self.done, self.undone = [], []
             case Act.SIGN | Act.REOPEN:
                 self.signature = entry if entry.act is Act.SIGN else None
-        for key, value in entry.changes.items():
-            if value is AUTOMATIC:
-                self.values.pop(key, None)
-            else:
-                self.values[key] = value
+        self.values.update(entry.changes)
+        for key in [key for key, value in entry.changes.items() if value is AUTOMATIC]:
+            del self.values[key]
         self._append(entry)
+
+    def _values_of(self, changes: Changes) -> Changes:
+        # An edit may move 100,000 marks on the window's thread, and sets and `fromkeys` need not hash them again.
+        stated = self.values.keys() & changes.keys()
+        return dict.fromkeys(changes, AUTOMATIC) | {key: self.values[key] for key in stated}
 
     def _append(self, entry: Entry) -> None:
         """A drag is logged once, where it ends, unless it was saved on the way."""

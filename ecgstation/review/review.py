@@ -4,7 +4,7 @@ import getpass
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class Edit:
 
     description: str
     changes: Changes = field(default_factory=dict)
+
+    @cached_property
+    def kinds(self) -> frozenset[Kind]:
+        return frozenset(key.kind for key in self.changes)
 
 
 @dataclass(frozen=True)

@@ -23,12 +23,14 @@ class Lag(NamedTuple):
     why: str
 
 
-def lag_since(review: Review, index: int, before: AveragedCycle | None, keys: Iterable[Key]) -> Lag | None:
-    """`before` is the average of that epoch as it was before the marks with these keys were corrected."""
+def lag_since(
+    review: Review, index: int, before: AveragedCycle | None, marks: Iterable[tuple[int, Mark]]
+) -> Lag | None:
+    """`before` is the average of that epoch as it was before `marks`, each a lead and a kind, were corrected."""
     now, leads = review.analysis.epochs[index].average, {}
     if before is None or now is None:
         return None
-    for mark, lead in sorted({(key.mark, key.lead) for key in keys if key.mark in INTERVALS}):
+    for mark, lead in sorted((mark, lead) for lead, mark in marks if mark in INTERVALS):
         own_ms, global_ms = now.lead_marks_ms[lead, mark], now.global_marks_ms[mark]
         moved_ms = abs(own_ms - before.lead_marks_ms[lead, mark])
         is_apart = moved_ms >= LEAST_MOVE_MS and abs(own_ms - global_ms) >= LEAST_MOVE_MS

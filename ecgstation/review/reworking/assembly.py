@@ -13,8 +13,9 @@ from ecgstation.engine.interpretation.model import Known
 from ecgstation.engine.parts import BY_BEAT, BY_LEAD_AND_BEAT, Part, joined
 from ecgstation.review.reworking.rework import EpochState
 
-_OF_THE_RHYTHM = ("sequence", "episodes", "hrv")
-"""What an analysis keeps once it is asked for, and no mark can change."""
+_OF_THE_SEQUENCE = ("beats", "classes", "rhythms", "rr_ms")
+_OF_THE_RHYTHM = {"sequence": _OF_THE_SEQUENCE, "episodes": _OF_THE_SEQUENCE, "hrv": BY_BEAT}
+"""What an analysis keeps once it is asked for, and no mark can change, with the arrays that each rests on."""
 _OF_THE_KNOWN = ("interpretation", "high_frequency")
 
 
@@ -54,8 +55,7 @@ def rewritten(analysis: Analysis, parts: Sequence[Part], indices: Collection[int
     lone_p = analysis.lone_p
     if not all(_holds_lone_p(lone_p, parts[index]) for index in indices):
         lone_p = LonePWaves.joined(part.lone_p for part in parts)
-    changed = replace(analysis, epochs=tuple(epochs), lone_p=lone_p, **fields)
-    return changed if fields else with_rhythm_of(changed, analysis)
+    return with_rhythm_of(replace(analysis, epochs=tuple(epochs), lone_p=lone_p, **fields), analysis)
 
 
 def detached(analysis: Analysis) -> Analysis:
@@ -65,15 +65,16 @@ def detached(analysis: Analysis) -> Analysis:
 
 def with_rhythm_of(analysis: Analysis, earlier: Analysis) -> Analysis:
     """Hands on what `earlier` has worked out, if no array that it rests on has been replaced."""
-    if all(getattr(analysis, name) is getattr(earlier, name) for name in BY_BEAT):
-        vars(analysis).update({name: vars(earlier)[name] for name in _OF_THE_RHYTHM if name in vars(earlier)})
+    for name, grounds in _OF_THE_RHYTHM.items():
+        if name in vars(earlier) and all(getattr(analysis, each) is getattr(earlier, each) for each in grounds):
+            vars(analysis)[name] = vars(earlier)[name]
     return analysis
 
 
 def knowing(analysis: Analysis, known: Known) -> Analysis:
-    """It keeps all that `analysis` has worked out, but for what rests on `known`."""
+    """It keeps all that `analysis` has worked out, but for what rests on a `known` that has changed."""
     informed = copy(analysis)
-    for name in _OF_THE_KNOWN:
+    for name in _OF_THE_KNOWN if known != analysis.known else ():
         vars(informed).pop(name, None)
     vars(informed)["known"] = known
     return informed

@@ -12,8 +12,10 @@ from ecgstation.engine.analysis import NO_BEATS_FOUND, Analysis
 from ecgstation.engine.parallel import helpers_for, spread
 from ecgstation.engine.progress import Progress, part_of
 from ecgstation.recording import Recording
-from ecgstation.review.corrections import OF_THE_SIGNAL, OVER_EPOCHS, Changes, Corrections, Kind
+from ecgstation.review.corrections import OVER_EPOCHS, Changes, Corrections, Kind
 from ecgstation.review.exclusions import exclusion_warning
+from ecgstation.review.findings import known_of
+from ecgstation.review.notes import patient_of
 from ecgstation.review.reworking.assembly import Assembly, assembled
 from ecgstation.review.reworking.premises import Premises, artefacts_in, dismissed_in, excluded_in
 from ecgstation.review.reworking.rework import EpochState, Rework
@@ -24,12 +26,22 @@ MOST_EPOCHS_AT_ONCE = 3
 MOST_REWRITTEN = 50
 EPOCHS_IN_A_TURN = 40
 """A second or two of work, which is the most that cancelling loses. Fewer do not pay for starting helper processes."""
+_OF_BEATS_AND_LABELS = OVER_EPOCHS | {Kind.LABEL}
 
 
 class Consequences(NamedTuple):
     corrections: Corrections
     states: Mapping[int, EpochState]
+    """Of the epochs that have changed."""
     assembly: Assembly | None
+    """If the beats or labels are others, or too many epochs have changed to write them in one by one."""
+
+    def work_out(self) -> None:
+        """Asks for what is worked out on first use and kept, which for a day must not be left to the window."""
+        for state in self.states.values():
+            _ = state.corrected.epoch.measurements.as_table
+        if self.assembly:
+            _ = self.assembly.corrected.interpretation
 
 
 class Reckoner:
@@ -50,7 +62,7 @@ class Reckoner:
         corrections, kinds = base.after(changes), {key.kind for key in changes}
         touched = {group for group in map(base.group_of, changes) if isinstance(group, int)}
         premises = {index: known[index].premise for index in touched}
-        if kinds & {*OVER_EPOCHS, Kind.LABEL}:
+        if kinds & _OF_BEATS_AND_LABELS:
             # A label of its own keeps a beat whose family is dismissed, and the next epoch can see that beat.
             everywhere = kinds & OVER_EPOCHS or dismissed_in(corrections)
             now = Premises(self._recording, self._original, corrections)
@@ -64,17 +76,11 @@ class Reckoner:
         late = {index: state for index, state in states.items() if state.is_pending}
         if (afresh or is_slow(changes)) and (not defer or len(late) <= MOST_EPOCHS_AT_ONCE):
             states |= self.worked_out(late, corrections, progress)
-        afresh |= (
-            len(states) > MOST_REWRITTEN
-            or bool(kinds & OF_THE_SIGNAL)
-            or dismissed_in(corrections) != dismissed_in(base)
+        if not (afresh or kinds & _OF_BEATS_AND_LABELS or len(states) > MOST_REWRITTEN):
+            return Consequences(corrections, states, None)
+        return Consequences(
+            corrections, states, self._assembled([states.get(*it) for it in enumerate(known)], corrections)
         )
-        afresh |= any(not np.array_equal(new.automatic.beats, known[i].automatic.beats) for i, new in states.items())
-        assembly = assembled(self._original, [states.get(*each) for each in enumerate(known)]) if afresh else None
-        if assembly:
-            corrected = replace(assembly.corrected, warnings=self._warnings(corrections, assembly.corrected.beats))
-            assembly = assembly._replace(corrected=corrected)
-        return Consequences(corrections, states, assembly)
 
     def worked_out(
         self, pending: Mapping[int, EpochState], corrections: Corrections, progress: Progress
@@ -93,6 +99,13 @@ class Reckoner:
                     self._rework.analyse_ahead({index: pending[index] for index in turn}, share)
             progress = part_of(progress, 1, 1)
         return dict(zip(pending, spread(work, list(pending), progress), strict=True))
+
+    def _assembled(self, states: Sequence[EpochState], corrections: Corrections) -> Assembly:
+        automatic, corrected = assembled(self._original, states)
+        known = known_of(patient_of(self._recording.patient, corrections), corrections)
+        return Assembly(
+            automatic, replace(corrected, warnings=self._warnings(corrections, corrected.beats), known=known)
+        )
 
     def _warnings(self, corrections: Corrections, beats: Ints) -> tuple[str, ...]:
         original, said = self._original, []
@@ -117,6 +130,5 @@ def helpers_if_many(recording: Recording, n_epochs: int) -> AbstractContextManag
 
 def is_slow(changes: Changes) -> bool:
     """Whether these may need the recording read and analysed again, which is work for another thread."""
-    return len(changes) > MOST_QUICK_CHANGES or any(
-        key.kind in {*OVER_EPOCHS, Kind.CYCLE, Kind.LABEL} for key in changes
-    )
+    slow = _OF_BEATS_AND_LABELS | {Kind.CYCLE}
+    return len(changes) > MOST_QUICK_CHANGES or any(key.kind in slow for key in changes)
