@@ -6,7 +6,6 @@ It drives the real window, on the present display or else with none, over simula
 Exits with 1 at an unexpected error, a stale result, a lost edit, or memory that grows. Memory is read on Linux only.
 """
 
-import argparse
 import gc
 import os
 import shutil
@@ -26,6 +25,7 @@ from ecgstation.formats.wfdb_writer import write_wfdb
 from ecgstation.gui.app import application, responsive_interpreter
 from ecgstation.gui.window import MainWindow
 from ecgstation.review.review import Review
+from tools.arguments import plain_parser
 from tools.benchmarks.oracles import BreachError, require
 from tools.benchmarks.wanderer import Wanderer, close, drop, new_window, press, settle, write_recordings
 from tools.tables import print_table
@@ -110,7 +110,7 @@ def open_in_turn(original: Path, n_recordings: int) -> None:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = plain_parser(__doc__)
     parser.add_argument("--actions", type=int, default=10_000)
     parser.add_argument("--recordings", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)

@@ -12,8 +12,8 @@ from ecgstation.engine.interpretation.forest import Forests
 from ecgstation.engine.interpretation.interpreter import interpret
 from ecgstation.engine.interpretation.model import Interpretation, Performance, Screen
 from ecgstation.findings import FINDING_NAMES
-from tools.benchmarks.high_frequency import auc
 from tools.datasets.resting_records import Resting
+from tools.roc import auc
 from tools.scoring import score
 from tools.tables import print_table
 
@@ -49,21 +49,17 @@ def measure(records: Sequence[Resting], forests: Forests, shared: Path) -> Perfo
     print_table(
         ["Against normal", "Records", "AUC", "Se", "Sp"], [[name, *row.values()] for name, row in screens.items()]
     )
-    against_all = _print_screen(
-        [(record, said.screen) for record, said in sets["ptbxl"] if isinstance(said.screen, Screen)]
-    )
+    screened = [(record, said.screen) for record, said in sets["ptbxl"] if isinstance(said.screen, Screen)]
+    print(f"The tables below leave out records with no verdict: {len(sets['ptbxl']) - len(screened)}.\n")
+    against_all = _print_screen(screened)
     return Performance(screens["ptbxl"]["auc"], screens["ptbxl"]["se"], screens["ptbxl"]["sp"], against_all)
 
 
 def _print_findings(tables: dict[str, dict[str, dict[str, float]]]) -> None:
     def cell(row: dict[str, float] | None) -> str:
-        return (
-            ""
-            if not row
-            else "{f1:.0f} ({se:.0f}, {ppv:.0f}; {n})".format_map(row)
-            if "n" in row
-            else f"{row['f1']:.1f}"
-        )
+        if not row:
+            return ""
+        return ("{f1:.0f} ({se:.0f}, {ppv:.0f}; {n})" if "n" in row else "{f1:.1f}").format_map(row)
 
     codes = [code for code in (*FINDING_NAMES, "all") if any(code in table for table in tables.values())]
     rows = [[FINDING_NAMES.get(code, "Mean"), *(cell(table.get(code)) for table in tables.values())] for code in codes]

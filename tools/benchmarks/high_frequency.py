@@ -1,7 +1,6 @@
 """Compares ways to build the high-frequency classifier, and asks what it has learnt. Its training command runs this."""
 
 import csv
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
-from scipy.stats import rankdata, spearmanr
+from scipy.stats import spearmanr
 
 from ecgstation import analyze, read
 from ecgstation.arrays import Bools, Floats, Ints, Letters
@@ -22,6 +21,8 @@ from ecgstation.engine.interpretation import forest
 from ecgstation.engine.interpretation.interpreter import interpret
 from ecgstation.engine.interpretation.model import Screen
 from tools.datasets.resting_records import Resting
+from tools.datasets.splits import fold_of
+from tools.roc import auc
 from tools.tables import print_table
 
 FOLDS, RESAMPLINGS, SEED = 5, 1000, 0
@@ -64,7 +65,7 @@ class Cases:
 
     @property
     def folds(self) -> Ints:
-        return np.array([zlib.crc32(each.patient.encode()) // 3 % FOLDS for each in self.records])
+        return np.array([fold_of(each.patient, FOLDS) for each in self.records])
 
 
 class Variant(NamedTuple):
@@ -93,10 +94,6 @@ VARIANTS = (
     Variant("The averaged QRS in place of the fragment", lambda logs: logs[..., OF_THE_FRAGMENT:], True),
     CHOSEN,
 )
-
-
-def auc(scores: Floats, ill: Bools) -> float:
-    return float((rankdata(scores)[ill].mean() - (ill.sum() + 1) / 2) / (~ill).sum())
 
 
 def print_variants(training: Cases, held_out: Cases) -> None:

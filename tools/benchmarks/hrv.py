@@ -1,6 +1,5 @@
 """Heart-rate variability beside NeuroKit2's on the same intervals, and from our beats beside the reference beats."""
 
-import argparse
 import importlib
 import time
 import warnings
@@ -17,7 +16,8 @@ from ecgstation.engine.conditioning.quality import Quality
 from ecgstation.engine.rhythm.episodes import BeatSequence
 from ecgstation.engine.rhythm.hrv import POINCARE, QUANTITIES, SPECTRAL, TIME_DOMAIN, Variability, time_domain
 from ecgstation.engine.rhythm.hrv_spectrum import BANDS_HZ, RATE_HZ, SEGMENT_S
-from tools.datasets.beat_records import BEAT_SYMBOLS, beat_records
+from tools.arguments import parser_with_shared
+from tools.datasets.beat_records import BEAT_SYMBOLS, beat_records, nearest_of
 from tools.datasets.splits import only_unseen_classifier
 from tools.tables import print_table
 
@@ -65,7 +65,7 @@ def of_our_beats(header: Path, reference: Variability, *, own_classes: bool) -> 
     analysis = ecgstation.analyze(ecgstation.read(header))
     if own_classes:
         return analysis.hrv
-    nearest = np.searchsorted((reference.time_s[1:] + reference.time_s[:-1]) / 2, analysis.beats / analysis.fs)
+    nearest = nearest_of(reference.time_s, analysis.beats / analysis.fs)
     return replace(analysis, classes=reference.sequence.classes[nearest], rhythms=np.zeros_like(analysis.rhythms)).hrv
 
 
@@ -99,10 +99,11 @@ def our_values(hrv: Variability) -> dict[str, float]:
 
 
 def difference(pairs: list[tuple[dict[str, float], dict[str, float]]], key: str) -> str:
-    """The median and the largest, in %."""
+    """The median and the largest, in %. A record for which either has no value is left out, and counted."""
     ours, theirs = np.array([[values[key] for values in pair] for pair in pairs]).T
     shares = 100 * np.abs(ours - theirs) / np.maximum(theirs, 1e-9)
-    return f"{np.nanmedian(shares):.2f}, {np.nanmax(shares):.2f}"
+    withheld = np.isnan(shares).sum()
+    return f"{np.nanmedian(shares):.2f}, {np.nanmax(shares):.2f}" + (f" ({withheld} withheld)" if withheld else "")
 
 
 def day_ms(hrv: Variability) -> list[str]:
@@ -116,8 +117,7 @@ def day_ms(hrv: Variability) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=Path("../shared"))
+    parser = parser_with_shared(__doc__)
     parser.add_argument("--own-classes", action="store_true", help="class our beats by our own classifier")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
@@ -128,16 +128,9 @@ def main() -> None:
         [(our_values(hrv), neurokit_values(hrv)) for hrv in series] for series in (references.values(), unbroken)
     ]
     own = {header: of_our_beats(header, hrv, own_classes=options.own_classes) for header, hrv in references.items()}
-    columns.append(
-        [
-            (our_values(own[header]), our_values(hrv))
-            for header, hrv in references.items()
-            if own[header].value("sdnn_ms")
-        ]
-    )
-    print(
-        f"{len(references)} of {len(headers)} records are in sinus rhythm; by our beats, {len(columns[-1])} of those\n"
-    )
+    measured = [header for header, hrv in own.items() if hrv.value("sdnn_ms")]
+    columns.append([(our_values(own[header]), our_values(references[header])) for header in measured])
+    print(f"{len(references)} of {len(headers)} records are in sinus rhythm; by our beats, {len(measured)} of those\n")
     print_table(
         ["Measure", "NeuroKit2, same intervals", "The same, gaps filled, 25 min", "Our beats against the reference's"],
         ([QUANTITIES[key].label, *(difference(pairs, key) for pairs in columns)] for key in NEUROKIT_NAMES),

@@ -6,7 +6,6 @@ outside the labelled beats. The product runs at its default threshold. Each othe
 F1 on the training patients, in lead II and one other. The figures are from the held-out patients, in all twelve leads.
 """
 
-import argparse
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -26,18 +25,18 @@ from ecgstation.engine.likes.descriptors import descriptors
 from ecgstation.engine.likes.filter import Template, default_threshold, detection, vote
 from ecgstation.engine.likes.result import as_levels
 from ecgstation.engine.likes.search import FILTERS, MOST_SURROUND_S, SURROUND_SHARE
-from ecgstation.leads import TWELVE_LEADS
+from ecgstation.leads import CHEST_LEADS, TWELVE_LEADS
 from ecgstation.recording import Recording
+from tools.arguments import parser_with_shared
 from tools.datasets.splits import boundary_records
 from tools.datasets.wave_labels import END, FS_HZ, ONSET, PEAK, read_waves
-from tools.scoring import DEFAULT_SHARED
 from tools.tables import print_table
 
 SAME_WAVE_MS = 75.0
 LEAST_WAVES = 3
 HOP = 2
 THRESHOLDS = np.arange(0.35, 1, 0.01)
-INDEPENDENT_LEADS = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
+INDEPENDENT_LEADS = ("I", "II", *CHEST_LEADS)
 PRODUCT = "The product: the vote"
 PRODUCT_THRESHOLD = default_threshold(len(INDEPENDENT_LEADS))
 
@@ -177,11 +176,7 @@ def _speed(shared: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED, help="the folder of public recordings")
-    shared = parser.parse_args().shared
-    if not (shared / "data" / "ludb").is_dir():
-        parser.exit(1, f"Nothing was scored: LUDB is not in {shared}\n")
+    shared = parser_with_shared(__doc__).parse_args().shared
     _accuracy(shared)
     _speed(shared)
 

@@ -84,15 +84,15 @@ def _told(entries: list[Entry]) -> list[object]:
     return [(entry.act, entry.description, entry.when, set(entry.changes)) for entry in entries]
 
 
-def check_shown(window: MainWindow) -> None:
-    """Of a window at rest, against a review made afresh from the recording's files."""
+def check_shown(window: MainWindow) -> bool:
+    """Of a window at rest, against a review made afresh from the recording's files. False if it shows no review."""
     desk, document = window.desk, window.desk.document
     require(not desk.library.busy and not desk.editor.busy, "the window is busy with nothing")
     require(not desk.keeper.failure and not document.lock, "the review cannot be saved")
     require(document.stage is not Stage.FAILED, f"the analysis failed: {document.failure}")
     source, shown = document.source, document.review
     if source is None or source.path is None or shown is None:
-        return
+        return False
     require(source.path.stem in window.windowTitle(), "the title is another recording's")
     recording = read(source.path)
     fresh = ReviewFile(recording).load() or Review(recording, _automatic(source.path, shown.original.method))
@@ -110,6 +110,7 @@ def check_shown(window: MainWindow) -> None:
         filters = desk.display.look.filters
         expected_mv = jobs.read_trace(jobs.source_of(recording, None), 0, recording.n_samples, filters)[0, :200]
         require(np.allclose(trace_mv, expected_mv, atol=0.02), "a stale trace")
+    return True
 
 
 def _check_side_panel(window: MainWindow, fresh: Review) -> None:

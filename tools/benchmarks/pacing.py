@@ -1,7 +1,5 @@
 """Pacing spikes in held-out patients: how many paced beats are found, and how many spikes in the unpaced."""
 
-import argparse
-import csv
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,8 +9,10 @@ import wfdb
 
 import ecgstation
 from ecgstation.engine.rhythm.pacing import find_spikes, paced_beats
+from tools.arguments import parser_with_shared
 from tools.datasets.beat_records import MATCH_S, beat_records
-from tools.datasets.splits import boundary_records, is_held_out
+from tools.datasets.splits import boundary_records, headers_of
+from tools.datasets.strip_records import codes_of, strip_rows
 from tools.tables import print_table
 
 PACED_MITDB, PACED_QTDB = ("102", "104"), ("sel102", "sel104")
@@ -25,12 +25,9 @@ def held_out_sets(shared: Path) -> Iterator[tuple[str, dict[Path, bool]]]:
     for name in ("ludb", "qtdb"):
         headers = boundary_records(shared, name, held_out=True)
         yield name, {header: header.stem in PACED_QTDB or "pacing" in header.read_text() for header in headers}
-    yield "nstdb", dict.fromkeys(sorted((shared / "data" / "nstdb").glob("*.hea")), False)
+    yield "nstdb", dict.fromkeys(headers_of(shared, "nstdb"), False)
     for name in ("ptbxl", "ptbxl500", "chapman", "cinc2017"):
-        folder = shared / "data" / name
-        with (folder / "labels.csv").open() as file:
-            rows = [row for row in csv.DictReader(file) if is_held_out(row.get("patient", row["record"]))]
-        yield name, {folder / f"{row['record']}.hea": "PACED" in row["findings"] for row in rows}
+        yield name, {header: "PACED" in codes_of(row) for header, row in strip_rows(shared, name, held_out=True)}
 
 
 def by_record(name: str, records: dict[Path, bool]) -> list[object]:
@@ -58,9 +55,7 @@ def by_beat(header: Path) -> list[list[object]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=Path("../shared"))
-    shared = parser.parse_args().shared
+    shared = parser_with_shared(__doc__).parse_args().shared
     header = ["Set", "Paced records with spikes", "Unpaced records with spikes", "False spikes", "CPU ms a record"]
     print_table(header, (by_record(name, records) for name, records in held_out_sets(shared)))
     print_table(["Beats of mitdb 104", "Reference", "Called paced"], by_beat(shared / "data" / "mitdb" / "104.hea"))

@@ -5,7 +5,6 @@
 Its claim on boundaries, against wavelets alone, is in `tools.benchmarks.boundaries`.
 """
 
-import argparse
 import time
 from collections.abc import Callable
 from functools import partial
@@ -14,7 +13,6 @@ from typing import TypeVar
 
 import numpy as np
 import wfdb
-from scipy.stats import mannwhitneyu
 
 from ecgstation import read
 from ecgstation.arrays import Bools, Floats
@@ -24,11 +22,12 @@ from ecgstation.engine.cycles.comparison import Shapes, main_axes
 from ecgstation.engine.cycles.model import CycleWindow
 from ecgstation.engine.cycles.window import core_for
 from ecgstation.engine.scalespace.levels import FLAT_MV_S, build_levels, scale_ladder, tangent_angles
+from tools.arguments import parser_with_shared
 from tools.benchmarks.plain_methods import dtw_distance, plain_levels
 from tools.datasets.beat_records import beat_records
 from tools.datasets.splits import boundary_records
 from tools.datasets.wave_labels import conditioned
-from tools.scoring import DEFAULT_SHARED
+from tools.roc import auc
 from tools.tables import print_table
 
 Result = TypeVar("Result")
@@ -106,17 +105,13 @@ def compare_matching(shared: Path) -> None:
             templates = np.random.default_rng(0).choice(np.flatnonzero(~ventricular), TEMPLATES).tolist()
             distances, spent = _timed(partial(matcher, cycles, core, templates))
             seconds, pairs = seconds + spent, pairs + TEMPLATES * len(ventricular)
-            for distance in distances:
-                wins = mannwhitneyu(distance[ventricular], distance[~ventricular]).statistic
-                areas.append(wins / ventricular.sum() / (~ventricular).sum())
+            areas += [auc(distance, ventricular) for distance in distances]
         rows.append([name, f"{np.mean(areas):.3f}", f"{1e6 * seconds / pairs:.0f}"])
     print_table([f"Matching, {len(records)} MIT-BIH patients", "Area under the ROC curve", "CPU for a pair, µs"], rows)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Measure the scale-space paper's claims.")
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
-    shared = parser.parse_args().shared
+    shared = parser_with_shared(__doc__).parse_args().shared
     compare_scale_spaces(shared)
     compare_matching(shared)
 

@@ -3,7 +3,6 @@
 python -m tools.benchmarks.prescribing [--patients N]
 """
 
-import argparse
 import time
 from collections import Counter
 from itertools import combinations
@@ -18,7 +17,9 @@ from ecgstation.prescribing.loading import load_formulary
 from ecgstation.prescribing.model import Formulary
 from ecgstation.prescribing.patient import Patient
 from ecgstation.prescribing.wishes import Wishes
+from tools.arguments import plain_parser
 from tools.formulary.random_patients import random_case
+from tools.tables import print_table
 
 SEED = 7
 RECIPES_DRAWN = 400
@@ -41,15 +42,16 @@ def safe_shares(candidates: Candidates, rng: Random) -> tuple[float, float]:
 
 
 def print_filtering(formulary: Formulary, n_patients: int) -> None:
-    print("| Diagnoses, medicines | Recipes left, median | With pairs too | Patients with more than half gone |")
+    header = ["Diagnoses, medicines", "Recipes left, median", "With pairs too", "Patients with more than half gone"]
+    rows = []
     for size in ((1, 0), (3, 3), (8, 12)):
         rng = Random(SEED)
         patients = (Patient(parse_case(random_case(formulary, rng, *size)), formulary) for _ in range(n_patients))
         shares = np.array([safe_shares(Candidates(one, Wishes()), rng) for one in patients if one.needs])
         alone, with_pairs = 100 * np.median(shares, axis=0)
-        print(
-            f"| {size[0]}, {size[1]} | {alone:.1f} % | {with_pairs:.1f} % | {100 * np.mean(shares[:, 1] < 0.5):.0f} % |"
-        )
+        halved = 100 * np.mean(shares[:, 1] < 0.5)
+        rows.append([f"{size[0]}, {size[1]}", f"{alone:.1f} %", f"{with_pairs:.1f} %", f"{halved:.0f} %"])
+    print_table(header, rows)
 
 
 def print_speed(formulary: Formulary, n_patients: int) -> None:
@@ -78,7 +80,7 @@ def print_contents(formulary: Formulary) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Measure drug selection on invented patients.")
+    parser = plain_parser(__doc__)
     parser.add_argument("--patients", type=int, default=300)
     n_patients = parser.parse_args().patients
     start = time.process_time()

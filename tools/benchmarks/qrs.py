@@ -5,7 +5,6 @@
 The peers read one lead, so they get the first, and so does one row of ours.
 """
 
-import argparse
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -18,9 +17,10 @@ from ecgstation.arrays import Ints
 from ecgstation.engine.beats import find_beats
 from ecgstation.formats import read
 from ecgstation.recording import Recording
-from tools.datasets.beat_records import beat_records, missed_and_added, read_labelled
+from tools.arguments import parser_with_shared
+from tools.datasets.beat_records import beat_records, in_memory, missed_and_added, read_labelled
 from tools.datasets.noise_stress import write_stress_records
-from tools.scoring import DEFAULT_SHARED, score
+from tools.scoring import score
 from tools.tables import print_table
 
 TIMINGS = 5  # of a quick detector on each record; the median counts
@@ -42,13 +42,8 @@ class Run:
     n_leads: int
 
 
-def _in_memory(header: Path, n_leads: int | None = None) -> Recording:
-    recording = read(header)
-    return Recording.from_array(recording.stored_samples()[:n_leads], recording.fs, recording.stored_leads[:n_leads])
-
-
 def _first_lead(header: Path) -> Recording:
-    return _in_memory(header, 1)
+    return in_memory(header, 1)
 
 
 def _sleepecg(recording: Recording) -> Ints:
@@ -72,7 +67,7 @@ def _neurokit(recording: Recording) -> Ints:
 
 DETECTORS = (
     Detector("ecgstation, all leads, reading the file", read, find_beats),
-    Detector("ecgstation, all leads", _in_memory, find_beats),
+    Detector("ecgstation, all leads", in_memory, find_beats),
     Detector("ecgstation, first lead", _first_lead, find_beats),
     Detector("sleepecg", _first_lead, _sleepecg),
     Detector("wfdb XQRS", _first_lead, _xqrs, slow=True),
@@ -121,8 +116,7 @@ def print_short_records(detectors: Sequence[Detector], headers: Sequence[Path]) 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Score and time QRS detection beside its peers.")
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
+    parser = parser_with_shared(__doc__)
     parser.add_argument("--quick", action="store_true", help="leave out the slow peers, XQRS and NeuroKit2")
     arguments = parser.parse_args()
     shared = arguments.shared

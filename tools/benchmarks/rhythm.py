@@ -3,20 +3,19 @@
 python -m tools.benchmarks.rhythm [--shared FOLDER]
 """
 
-import argparse
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ecgstation import analyze, read
+from ecgstation import analyze
 from ecgstation.engine.parallel import using_cores
-from ecgstation.recording import Recording
-from tools.datasets.beat_records import beat_records
+from tools.arguments import parser_with_shared
+from tools.datasets.beat_records import beat_records, in_memory
 from tools.datasets.noise_stress import BURST_S, FIRST_NOISE_S
-from tools.datasets.splits import only_unseen_classifier
-from tools.scoring import DEFAULT_SHARED, score
+from tools.datasets.splits import headers_of, only_unseen_classifier
+from tools.scoring import score
 from tools.tables import print_table
 
 Results = Mapping[str, Mapping[str, Any]]
@@ -25,9 +24,7 @@ Results = Mapping[str, Mapping[str, Any]]
 def results_of(headers: Sequence[Path], n_leads: int | None = None) -> Results:
     results = {}
     for header in headers:
-        whole = read(header)
-        recording = Recording.from_array(whole.stored_samples()[:n_leads], whole.fs, whole.stored_leads[:n_leads])
-        result = analyze(recording).to_dict()
+        result = analyze(in_memory(header, n_leads)).to_dict()
         results[header.stem] = {key: result[key] for key in ("recording", "beats", "episodes")}
     return results
 
@@ -54,11 +51,9 @@ def _in_bursts(results: Results, codes: Sequence[str]) -> int:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Measure beat classes and fibrillation.")
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
-    shared = parser.parse_args().shared
+    shared = parser_with_shared(__doc__).parse_args().shared
     sets = {name: beat_records(shared, name, held_out=True) for name in ("mitdb", "svdb", "cpsc2021")}
-    sets["nstdb"] = sorted((shared / "data" / "nstdb").glob("*.hea"))
+    sets["nstdb"] = headers_of(shared, "nstdb")
     rows = []
     for name, n_leads in [*((name, None) for name in sets), ("mitdb", 1), ("svdb", 1)]:
         with using_cores(1), only_unseen_classifier():

@@ -4,7 +4,6 @@ Everything runs on the product's own beats and marks, in the first lead. The ref
 models only loosely: A, a and S are premature beats from anywhere above the ventricles, and few of them are low atrial.
 """
 
-import argparse
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +17,7 @@ from ecgstation.engine.analysis import Analysis
 from ecgstation.engine.conditioning.block import prepare_block
 from ecgstation.engine.conditioning.filters import Filters
 from ecgstation.engine.conditioning.reading import read_filtered
+from ecgstation.engine.cycles.amplitudes import ST_AFTER_J_MS
 from ecgstation.engine.cycles.averaging import LEVEL_MS
 from ecgstation.engine.marks import Mark
 from ecgstation.engine.spectra.model import KINDS
@@ -25,15 +25,14 @@ from ecgstation.engine.spectra.rate import rates_agree
 from ecgstation.engine.spectra.study import Stretch, cycles_of, fit_of, stretch_of
 from ecgstation.engine.spectra.wavelet import NO_MATCH, nearest_model, nearest_own_model
 from ecgstation.recording import Recording
-from tools.datasets.beat_records import BEAT_SYMBOLS, MATCH_S, beat_records
-from tools.scoring import DEFAULT_SHARED
+from tools.arguments import parser_with_shared
+from tools.datasets.beat_records import BEAT_SYMBOLS, MATCH_S, beat_records, nearest_of
 from tools.tables import print_table
 
 SYMBOLS = dict(zip(KINDS, ("N", "AaS", "Jj", "V"), strict=True))
 OTHER = -1
 FIT_EVERY_EPOCHS, DRIFT_EVERY_EPOCHS = 5, 10
 STEADY_SHARE = 0.15
-ST_AFTER_J_MS = 60.0
 FILTERS = {"none": Filters(baseline=False), "Baseline 0.5 Hz": Filters(), "Zeroed harmonics": Filters(harmonics=True)}
 
 
@@ -52,7 +51,7 @@ def measure(header: Path, figures: Figures) -> None:
     analysis, is_beat = analyze(recording), np.isin(labels.symbol, list(BEAT_SYMBOLS))
     reference, symbols = labels.sample[is_beat], np.array(labels.symbol)[is_beat]
     kinds = np.select([np.isin(symbols, list(each)) for each in SYMBOLS.values()], range(len(KINDS)), OTHER)
-    nearest = np.searchsorted((reference[1:] + reference[:-1]) / 2, analysis.beats)
+    nearest = nearest_of(reference, analysis.beats)
     truth = np.where(np.abs(reference[nearest] - analysis.beats) <= MATCH_S * recording.fs, kinds[nearest], OTHER)
     for kind in set(truth.tolist()):
         figures.patients[kind].add(header.stem)
@@ -159,8 +158,7 @@ def report(figures: Figures) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
+    parser = parser_with_shared(__doc__)
     parser.add_argument("--training", action="store_true", help="the patients on whom the thresholds were chosen")
     arguments, figures = parser.parse_args(), Figures()
     for name in ("mitdb", "svdb"):

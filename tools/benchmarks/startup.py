@@ -7,7 +7,6 @@ painted. The clock is this process's, and starts before the launch. A first run,
 package and fills the disk cache. Exits with 1 if a median misses its limit by the clock on the wall.
 """
 
-import argparse
 import os
 import subprocess
 import sys
@@ -18,6 +17,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from tools.arguments import plain_parser
 from tools.tables import print_table
 
 LIMITS_S = {"window shown": 1.0, "recording analysed": 3.0}
@@ -58,7 +58,7 @@ def _cpu_s(pid: int) -> float:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = plain_parser(__doc__)
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--program", type=Path, help="an installed or bundled ecgstation; by default, this checkout's")
     options = parser.parse_args()

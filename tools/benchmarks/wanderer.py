@@ -146,7 +146,7 @@ class Wanderer:
         settle(self.window)
         self._clear_the_way()
         settle(self.window)
-        check_shown(self.window)
+        self.counts["reviews compared with their files"] += check_shown(self.window)
 
     def _start(self) -> None:
         self.window = new_window()

@@ -17,7 +17,8 @@ from tools.datasets.beat_records import (
     with_block,
 )
 from tools.datasets.drawn_rhythms import draw_rhythm
-from tools.datasets.noise_stress import unused_noise
+from tools.datasets.noise_stress import NOISE_FS_HZ, unused_noise
+from tools.datasets.splits import headers_of
 
 SHARES = {
     "mitdb": 0.25,
@@ -30,7 +31,6 @@ SHARES = {
     "none": 0.03,
 }
 STRETCHES = (0.8, 0.87, 0.93, 1.0, 1.0, 1.0, 1.08, 1.16, 1.3)
-NOISE_FS = 360
 SAME_S, NEAREST_S, APART_S = 0.05, 0.12, 0.15  # a candidate between the last two is neither right nor wrong
 PLAIN_BEAT, PLAIN_OTHER = 0.65, 0.33  # heights in an eight-lead record that leave no doubt
 
@@ -52,7 +52,8 @@ class ClipMaker:
         }
         self._records["blocked"] = self._records["ludb"]
         self._spans = [ventricular_spans(header) for header in beat_records(shared, "ludb", held_out=False)]
-        unlabelled = sorted((shared / "data" / "ptbxl500").glob("*.hea"))
+        # All patients, those held out of the findings too: the detector is not scored on this set.
+        unlabelled = headers_of(shared, "ptbxl500")
         self._records["ptbxl500"] = [record for record in map(_label_if_plain, unlabelled) if record]
 
     def clip(self) -> Clip:
@@ -145,10 +146,10 @@ class ClipMaker:
         rows = []
         for _ in range(-(-n_leads // 2)):
             stretch = self._noise[kind][rng.integers(len(self._noise[kind]))][:: rng.choice([-1, 1])]
-            at = time_s * NOISE_FS * rng.uniform(0.8, 1.25)
+            at = time_s * NOISE_FS_HZ * rng.uniform(0.8, 1.25)
             at = at + rng.uniform(0, stretch.shape[1] - 1 - at[-1])
             for channel in stretch:
-                usual = np.sqrt(channel.reshape(-1, NOISE_FS).var(axis=1).mean())
+                usual = np.sqrt(channel.reshape(-1, NOISE_FS_HZ).var(axis=1).mean())
                 rows.append(np.interp(at, np.arange(len(channel)), channel) * rng.choice([-1, 1]) / usual)
         noise = np.array(rows[:n_leads])
         centred: Floats = noise - noise.mean(axis=1, keepdims=True)

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
+from ecgstation import Recording, read
 from ecgstation.arrays import Bools, Floats, Ints
-from tools.datasets.splits import boundary_records
+from tools.datasets.splits import boundary_records, headers_of
 
 BEAT_SYMBOLS = frozenset("NLRBejnAaJSVErF/fQ?")
 # Fixed before any tuning. 118 and 119 are here because the noise stress test is made from them.
@@ -33,13 +34,18 @@ def beat_records(shared: Path, name: str, *, held_out: bool) -> list[Path]:
     if name == "ludb":
         return boundary_records(shared, name, held_out=held_out)
     kept_out = {"mitdb": HELD_OUT_MITDB, "svdb": HELD_OUT_SVDB, "cpsc2021": HELD_OUT_CPSC2021}[name]
-    headers = sorted((shared / "data" / name).glob("*.hea"))
-    return [header for header in headers if header.stem.startswith(kept_out) == held_out]
+    return [header for header in headers_of(shared, name) if header.stem.startswith(kept_out) == held_out]
 
 
 def read_signal(header: Path) -> tuple[Floats, float]:
     record = wfdb.rdrecord(str(header.with_suffix("")))
     return np.ascontiguousarray(record.p_signal.T), float(record.fs)
+
+
+def in_memory(header: Path, n_leads: int | None = None) -> Recording:
+    """The first leads, or all, with no file left to read."""
+    recording = read(header)
+    return Recording.from_array(recording.stored_samples()[:n_leads], recording.fs, recording.stored_leads[:n_leads])
 
 
 def read_labelled(header: Path) -> Labelled:
@@ -56,6 +62,11 @@ def read_labelled(header: Path) -> Labelled:
         margin = round(LUDB_MARGIN_S * fs)
         judged[: max(beats[0] - margin, 0)] = judged[beats[-1] + margin :] = False
     return Labelled(mv, fs, beats, judged)
+
+
+def nearest_of(beats: Floats | Ints, places: Floats | Ints) -> Ints:
+    """For each place, the index of the nearest of `beats`, which are in order."""
+    return np.searchsorted((beats[1:] + beats[:-1]) / 2, places)
 
 
 def missed_and_added(record: Labelled, found: Ints) -> tuple[int, int]:

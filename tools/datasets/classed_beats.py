@@ -4,8 +4,6 @@
 their beats are model-labelled from it by the rules here, where those leave no doubt.
 """
 
-import csv
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,8 +18,7 @@ from ecgstation.engine.rhythm.classifier.features import cut_beats, qrs_slopes
 from ecgstation.engine.rhythm.classifier.signal import working_signal
 from ecgstation.engine.rhythm.classifier.timing import timing_of
 from ecgstation.engine.rhythm.model import BEAT_CLASSES, Rhythm
-from tools.datasets.beat_records import MATCH_S
-from tools.datasets.splits import is_held_out
+from tools.datasets.beat_records import MATCH_S, nearest_of
 
 N, S, V, F, Q, FALSE = range(len(BEAT_CLASSES) + 1)
 UNKNOWN = -1
@@ -47,7 +44,7 @@ class Classed:
 
     def as_found(self, found: Floats) -> "Classed":
         """With these beats in place of its own. One that matches none is false."""
-        nearest = np.searchsorted((self.beats[1:] + self.beats[:-1]) / 2, found)
+        nearest = nearest_of(self.beats, found)
         matched = np.abs(self.beats[nearest] - found) < MATCH_S * WORKING_HZ
         classes = np.where(matched, self.classes[nearest], FALSE)
         return Classed(self.signal, found, classes, self.rhythms[nearest], self.codes)
@@ -77,23 +74,6 @@ def _may_fibrillate(beats: Floats, classes: Ints) -> Bools:
     change = np.abs(np.diff(np.log(np.diff(beats)), prepend=0, append=0)[np.r_[0, : len(beats) - 1]])
     same = (classes == np.roll(classes, 1)) & (classes == np.roll(classes, 2))
     return uniform_filter1d((same & (change > 0.06)) + 0.0, 21) > 0.35
-
-
-def strip_rows(shared: Path, name: str, *, held_out: bool) -> Iterator[tuple[Path, dict[str, str]]]:
-    """Headers of `chapman`, `cinc2017`, `ptbxl` or `ptbxl500`, each with its row of labels."""
-    folder = shared / "data" / name
-    with (folder / "labels.csv").open(newline="") as file:
-        for row in csv.DictReader(file):
-            if is_held_out(patient_of(row)) == held_out:
-                yield folder / f"{row['record']}.hea", row
-
-
-def patient_of(row: dict[str, str]) -> str:
-    return row.get("patient", row["record"])
-
-
-def codes_of(row: dict[str, str]) -> frozenset[str]:
-    return frozenset({*row["findings"].split(), *row.get("statements", "").split(), *row.get("class", "")})
 
 
 def strip(header: Path, codes: frozenset[str]) -> Classed | None:

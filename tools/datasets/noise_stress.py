@@ -6,7 +6,6 @@ A stress record is a clean one plus electrode motion noise, from the fifth minut
 So the noise is the difference of the two records, and 6 dB more or less is half or twice that.
 """
 
-import argparse
 import shutil
 from pathlib import Path
 
@@ -14,13 +13,14 @@ import numpy as np
 import wfdb
 
 from ecgstation.arrays import Floats
+from tools.arguments import parser_with_shared
 from tools.datasets.beat_records import read_signal
-from tools.scoring import DEFAULT_SHARED
 
 PATIENTS = ("118", "119")
 GIVEN_DB = 6
 LEVELS_DB = (0, 12)
 FIRST_NOISE_S, BURST_S = 300, 120
+NOISE_FS_HZ = 360
 COUNTS_PER_MV = 200
 
 
@@ -60,9 +60,8 @@ def unused_noise(shared: Path, kind: str) -> list[Floats]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Write the noise stress records at 0 and 12 dB.")
+    parser = parser_with_shared(__doc__)
     parser.add_argument("out", type=Path)
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     for header in write_stress_records(arguments.shared, arguments.out):

@@ -6,8 +6,8 @@ from pathlib import Path
 from ecgstation import analyze, read
 from ecgstation.commands.workers import in_parallel
 from ecgstation.engine.analysis import Analysis
-from tools.datasets.classed_beats import codes_of, patient_of, strip_rows
 from tools.datasets.splits import only_unseen_classifier
+from tools.datasets.strip_records import codes_of, patient_of, strip_rows
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import ndimage
 
-from ecgstation.arrays import Floats, Ints
+from ecgstation.arrays import Floats, Ints, runs_of
 from ecgstation.engine.boundaries.learned.outputs import Output
 from ecgstation.engine.marks import BOUNDARIES
 from tools.datasets.wave_labels import FS_HZ, Example
@@ -51,8 +51,7 @@ def take_apart(example: Example) -> Parts | None:
     whole = ~np.isnan(extents[:-1, [QRS_ON, QRS_OFF, T_OFF]]).any(axis=1) & (extents[1:, P_ON] > extents[:-1, T_OFF])
     whole &= (extents[1:, P_OFF] < extents[1:, QRS_ON]) & (example.beats[:-1] > extents[:-1, QRS_ON])
     whole &= example.beats[:-1] < extents[:-1, QRS_OFF]
-    runs = np.flatnonzero(np.diff(whole, prepend=False, append=False)).reshape(-1, 2)
-    first, last = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
+    first, last = max(runs_of(whole), key=lambda run: run[1] - run[0], default=(0, 0))
     if last - first < LEAST_CYCLES:
         return None
     signal, p_waves = example.signal.copy(), []

@@ -18,12 +18,12 @@ from ecgstation.engine.beats.selection import select_beats
 from ecgstation.engine.cutting import cut
 from ecgstation.engine.rhythm.classifier.features import Features, cut_beats, features_of
 from tools.datasets.classed_beats import UNKNOWN, Classed, F, S, V
-from tools.datasets.noise_stress import unused_noise
+from tools.datasets.noise_stress import NOISE_FS_HZ, unused_noise
 from tools.datasets.scripted_rhythms import ScriptWriter
 from tools.datasets.spliced_rhythms import Donor, play
 
 SHOWN_BEATS, CONTEXT_BEATS, SIGHT_BEATS = 64, 64, 12
-NOISE_FS_HZ = 360.0
+ELECTRODE, MUSCLE, WANDER, HAND_HELD = range(4)  # the kinds in `RhythmClips.noises`
 JOLTED_SHARE = 0.15
 # The noise's steepest slope within a second, against the QRS's, in the best lead.
 READABLE_BELOW, UNREADABLE_ABOVE = 0.4, 0.8
@@ -98,7 +98,7 @@ class RhythmClips:
         if len(played.beats) < 3:
             return None
         # Cutting has left the line between the waves too clean.
-        hiss = self._noise(1, played.signal.shape) * rng.uniform(0.01, 0.12)
+        hiss = self._noise(MUSCLE, played.signal.shape) * rng.uniform(0.01, 0.12)
         return self._clip(
             replace(played, signal=played.signal + hiss), max(length_s - 70, 0) * WORKING_HZ, 0.25, detect=True
         )
@@ -130,7 +130,7 @@ class RhythmClips:
     def _disturbed(self, signal: Floats, beats: Floats) -> tuple[Floats, Floats]:
         """The signal with bursts of noise, and how strong that is at each sample; see `READABLE_BELOW`."""
         rng, (n_leads, length) = self.rng, signal.shape
-        noise = sum(self._noise(kind, signal.shape) * rng.random() ** 2 for kind in range(3))
+        noise = sum(self._noise(kind, signal.shape) * rng.random() ** 2 for kind in (ELECTRODE, MUSCLE, WANDER))
         bursts = uniform_filter1d(
             np.repeat(rng.random(length // 500 + 1) < rng.uniform(0.2, 1.3), 500)[:length] + 0.0, 30
         )
@@ -150,11 +150,9 @@ class RhythmClips:
         size_mv = np.median(np.ptp(cut(signal, beats.astype(np.intp) - 10, 20), axis=2), axis=1)[:, None]
         for _ in range(1 + rng.poisson(len(beats) / 25)):
             length = min(int(rng.integers(25, 160)), signal.shape[1])
-            leads, start = (
-                rng.permutation(len(signal))[: rng.integers(1, 3)],
-                rng.integers(signal.shape[1] - length + 1),
-            )
-            jolt = self._noise(rng.choice([0, 1, 3, 3]), (len(leads), length))
+            leads = rng.permutation(len(signal))[: rng.integers(1, 3)]
+            start = rng.integers(signal.shape[1] - length + 1)
+            jolt = self._noise(rng.choice([ELECTRODE, MUSCLE, HAND_HELD, HAND_HELD]), (len(leads), length))
             jolt = (jolt - jolt.mean(axis=1, keepdims=True)) * np.hanning(length)
             gain = np.exp(rng.uniform(-0.3, 1.4)) * size_mv[leads] / (np.ptp(jolt, axis=1, keepdims=True) + 1e-3)
             signal[leads, start : start + length] += gain * jolt

@@ -4,7 +4,6 @@ They show the network other devices, fibrillation and ventricular beats. The peo
 can be no P wave; the rest of their targets is model-labelled, by the network itself on the clean signal.
 """
 
-import csv
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +17,8 @@ from ecgstation.engine.boundaries.learned.outputs import Output
 from ecgstation.engine.marks import BOUNDARIES
 from ecgstation.recording import Recording
 from tools.datasets.beat_records import BEAT_SYMBOLS, beat_records
-from tools.datasets.splits import boundary_records, is_held_out
+from tools.datasets.splits import boundary_records
+from tools.datasets.strip_records import codes_of, strip_rows
 from tools.datasets.wave_labels import Example, conditioned
 
 EXCERPT_S = 10
@@ -57,16 +57,12 @@ class RhythmExample(Example):
 
 def labelled_rhythms(shared: Path, name: str, *, held_out: bool) -> Iterator[tuple[Path, str]]:
     """Headers of `chapman`, `cinc2017` or `ptbxl`, each with "AF", one of `RARE` or "sinus"."""
-    folder = shared / "data" / name
-    with (folder / "labels.csv").open(newline="") as file:
-        for row in csv.DictReader(file):
-            codes = {*row["findings"].split(), *row.get("statements", "").split(), row.get("class", "")}
-            if is_held_out(row.get("patient", row["record"])) != held_out:
-                continue
-            if codes & FIBRILLATION:
-                yield folder / f"{row['record']}.hea", "AF"
-            elif not codes & UNPLACED:
-                yield folder / f"{row['record']}.hea", next((code for code in RARE if code in codes), "sinus")
+    for header, row in strip_rows(shared, name, held_out=held_out):
+        codes = codes_of(row)
+        if codes & FIBRILLATION:
+            yield header, "AF"
+        elif not codes & UNPLACED:
+            yield header, next((code for code in RARE if code in codes), "sinus")
 
 
 def rhythm_examples(shared: Path, rng: np.random.Generator) -> list[RhythmExample]:

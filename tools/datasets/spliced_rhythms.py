@@ -21,12 +21,12 @@ PAD = 200
 
 @dataclass(frozen=True)
 class Donor:
-    """Each wave is (leads, cycles, samples), and begins and ends at zero. Leads are samples before the beat."""
+    """Each wave is (leads, cycles, samples), and begins and ends at zero. It starts so many samples before the beat."""
 
     p_waves: Floats
-    p_lead: int
+    p_before: int
     complexes: Floats
-    qrs_lead: int
+    qrs_before: int
     rr_s: float
 
 
@@ -69,17 +69,17 @@ def play(script: Script, length_s: float, donor: Donor, ventricular: Floats, rng
     kinds, rhythms = np.array([(beat.kind, beat.rhythm) for beat in beats], dtype=int).reshape(-1, 2).T
 
     sinus_p = donor.p_waves * rng.choice([1, rng.uniform(0.25, 1)])
-    ectopic_p, ectopic_shift = _ectopic_p(sinus_p, rng), rng.uniform(-3, min(5, donor.p_lead / 4))
+    ectopic_p, ectopic_shift = _ectopic_p(sinus_p, rng), rng.uniform(-3, min(5, donor.p_before / 4))
     conducted = [(beat.time_s - beat.delay_s, beat.p_wave) for beat in beats]
     for wanted, waves, shift in ((PWave.SINUS, sinus_p, 0), (PWave.ECTOPIC, ectopic_p, ectopic_shift)):
         at_s = np.array([time_s for time_s, p_wave in conducted + script.blocked if p_wave is wanted])
-        _lay(signal, waves, at_s[(at_s > 0) & (at_s < length_s)] * WORKING_HZ - donor.p_lead + shift, rng)
+        _lay(signal, waves, at_s[(at_s > 0) & (at_s < length_s)] * WORKING_HZ - donor.p_before + shift, rng)
 
     # The T wave comes sooner at a faster rate.
     rr_s = np.diff(times, prepend=-WORKING_HZ * donor.rr_s) / WORKING_HZ
     steps = np.clip((donor.rr_s / (0.4 * rr_s + 0.6 * length_s / max(len(times), 1))) ** 0.4, 0.85, 1.6)
     narrow = kinds != V
-    _lay(signal, donor.complexes, times[narrow] - donor.qrs_lead, rng, steps[narrow], 2 * donor.qrs_lead)
+    _lay(signal, donor.complexes, times[narrow] - donor.qrs_before, rng, steps[narrow], 2 * donor.qrs_before)
     size = np.ptp(donor.complexes[:, 0], axis=1).mean() / (np.ptp(ventricular[:, 0], axis=1).mean() + 1e-3)
     _lay(signal, ventricular * size * rng.uniform(0.7, 1.9), times[~narrow] - V_BEFORE, rng)
 

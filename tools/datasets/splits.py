@@ -7,14 +7,22 @@ from unittest.mock import patch
 
 from ecgstation.engine.rhythm.classifier import reading
 
-HELD_OUT_EVERY = 5
+HELD_OUT_EVERY, STRIPS_HELD_OUT_EVERY = 5, 3
 # Sorting by these first gives the held-out part its share of the hard records.
 STRATA = ("pacing", "fibrillation", "flutter", "AV-block", "AV block", "Complete", "extrasystole")
 
 
+def headers_of(shared: Path, name: str) -> list[Path]:
+    """Of a whole set, in order. A set that is absent must not pass for an empty one."""
+    folder = shared / "data" / name
+    if not (headers := sorted(folder.glob("*.hea"))):
+        raise FileNotFoundError(f"the set {name} is not in {folder.parent}; name its folder with --shared")
+    return headers
+
+
 def boundary_records(shared: Path, name: str, *, held_out: bool) -> list[Path]:
     """Headers of `ludb` or `qtdb`, where each record is a different patient. Every fifth is held out."""
-    headers = sorted((shared / "data" / name).glob("*.hea"), key=_stratum_then_name)
+    headers = sorted(headers_of(shared, name), key=_stratum_then_name)
     return [header for index, header in enumerate(headers) if (index % HELD_OUT_EVERY == 2) == held_out]
 
 
@@ -24,8 +32,13 @@ def _stratum_then_name(header: Path) -> tuple[int, str]:
 
 
 def is_held_out(patient: str) -> bool:
-    """For the large sets (`chapman`, `cinc2017`, `ptbxl`): a third of the patients, by a hash of their identifier."""
-    return zlib.crc32(patient.encode()) % 3 == 0
+    """For the sets of strips: a third of the patients, by a hash of their identifier."""
+    return zlib.crc32(patient.encode()) % STRIPS_HELD_OUT_EVERY == 0
+
+
+def fold_of(patient: str, folds: int) -> int:
+    """For validation among the strips' patients. It does not depend on who is held out."""
+    return zlib.crc32(patient.encode()) // STRIPS_HELD_OUT_EVERY % folds
 
 
 def is_for_validation(header: Path, training: list[Path]) -> bool:

@@ -13,11 +13,10 @@ from ecgstation.engine.boundaries.learned.outputs import Output
 from ecgstation.engine.boundaries.over_leads import LEADS_TO_SPARE_ONE
 from ecgstation.engine.conditioning.coarse import low_pass_kernel
 from ecgstation.recording import Recording
-from tools.datasets.noise_stress import unused_noise
+from tools.datasets.noise_stress import NOISE_FS_HZ, unused_noise
 from tools.datasets.retiming import Parts, at, retimed, take_apart
 from tools.datasets.wave_labels import FS_HZ, Example, conditioned
 
-NOISE_FS_HZ = 360
 FRAME_SAMPLES = POINT_STEP * POINTS_PER_FRAME
 CLIP_FRAMES = 512
 CLIP_SAMPLES = CLIP_FRAMES * FRAME_SAMPLES

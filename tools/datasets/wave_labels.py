@@ -94,8 +94,9 @@ def _targets(marks: Floats, beats: Floats, length: int, *, sparse: bool, fibrill
         looked_at = not sparse and beat and in_most_leads[beat - 1 : beat + 1, Output.QRS].all()
         if looked_at and not marked[:, beat, Output.P].any():
             targets[:, Output.P, before] = 0
+        after_p = in_most_leads[max(beat - 2, 0) : beat, Output.P].any()
         # Neither database marks blocked P waves, so they are ruled out only between two conducted ones.
-        if fibrillating or (beat and in_most_leads[beat, Output.P] and in_most_leads[max(beat - 2, 0) : beat, 0].any()):
+        if fibrillating or (in_most_leads[beat, Output.P] and after_p):
             targets[:, Output.LONE_P, before] = 0
     return targets
 

@@ -7,8 +7,6 @@ Trees fitted to those patients are then measured on the held-out ones, and the f
 is fitted to all patients, and saved with the figures that were measured.
 """
 
-import argparse
-import zlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -21,9 +19,10 @@ from ecgstation.engine.interpretation.features import features_of
 from ecgstation.engine.interpretation.forest import MODEL, Forest, Forests
 from ecgstation.engine.interpretation.qrs import LEADS_OF
 from ecgstation.resources import resource_path
+from tools.arguments import parser_with_shared
 from tools.benchmarks.findings import SETS, measure
 from tools.datasets.resting_records import Resting, resting_records
-from tools.scoring import DEFAULT_SHARED
+from tools.datasets.splits import fold_of
 from tools.training import trees
 
 FOLDS = 5
@@ -74,13 +73,18 @@ def lessons_of(records: Sequence[Resting]) -> tuple[dict[str, Lessons], list[tup
     swapped = np.array([features_of(cycle.with_arms_swapped())[0] for _, cycle in pairs], dtype=np.float32)
     ones, is_ptbxl = np.ones(len(kept)), np.array([record.source.startswith("ptbxl") for record in kept])
     lessons = {code: Lessons(features, np.array([code in each.codes for each in kept]), ones, kept) for code in RECIPES}
-    mi_weights = [1 if each.row.get("mi") else MIMIC_WEIGHT if each.codes & MIMICS else OTHER_WEIGHT for each in kept]
-    lessons["MI"] = replace(lessons["MI"], weights=np.array(mi_weights, dtype=float))
+    lessons["MI"] = replace(lessons["MI"], weights=np.array([_weight_in_screen(each) for each in kept]))
     # Of these patterns, Chapman labels only one.
     lessons = {code: own if code == "RBBB" else own.where(is_ptbxl) for code, own in lessons.items()}
     both = Lessons(np.vstack([features, swapped]), np.repeat([False, True], len(kept)), np.tile(ones, 2), kept * 2)
     lessons["LEAD_REVERSAL"] = both.where(np.array(["PACED" not in each.codes for each in both.records]))
     return lessons, features_of(pairs[0][1])[1]
+
+
+def _weight_in_screen(record: Resting) -> float:
+    if record.row.get("mi") in ("0", "1"):  # normal, or infarction
+        return 1.0
+    return MIMIC_WEIGHT if record.codes & MIMICS else OTHER_WEIGHT
 
 
 def fitted(code: str, lessons: Lessons, columns: Ints) -> Forest:
@@ -89,7 +93,7 @@ def fitted(code: str, lessons: Lessons, columns: Ints) -> Forest:
 
 def scale_of(code: str, lessons: Lessons, columns: Ints) -> tuple[float, float, float]:
     """The slope and offset of the calibration, and the log-odds from which the answer is yes."""
-    folds = np.array([zlib.crc32(record.patient.encode()) // 3 % FOLDS for record in lessons.records])
+    folds = np.array([fold_of(record.patient, FOLDS) for record in lessons.records])
     odds = np.zeros(len(folds))
     for fold in range(FOLDS):
         forest = fitted(code, lessons.where(folds != fold), columns)
@@ -135,8 +139,7 @@ def save(forests: Forests, path: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Train the trees of the findings and the infarction screen.")
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
+    parser = parser_with_shared(__doc__)
     parser.add_argument("--out", type=Path, default=resource_path(MODEL))
     parser.add_argument("--measuring", type=Path, help="save the trees that never saw the held-out patients here too")
     arguments = parser.parse_args()

@@ -6,7 +6,6 @@ Nothing in the fit is random. The classifier that is measured is the one that is
 never saw the held-out patients, to measure whether the score adds to their infarction screen.
 """
 
-import argparse
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -14,10 +13,11 @@ import numpy as np
 
 from ecgstation.engine.high_frequency.model import MODEL, Classifier
 from ecgstation.resources import resource_path
+from tools.arguments import parser_with_shared
 from tools.benchmarks import high_frequency as benchmark
-from tools.benchmarks.high_frequency import CHOSEN, Cases, auc
+from tools.benchmarks.high_frequency import CHOSEN, Cases
 from tools.datasets.resting_records import resting_records
-from tools.scoring import DEFAULT_SHARED
+from tools.roc import auc
 
 EDGES = np.linspace(-4, 4, 33)
 
@@ -32,8 +32,7 @@ def train(training: Cases, held_out: Cases) -> Classifier:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Train and measure the high-frequency classifier.")
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
+    parser = parser_with_shared(__doc__)
     parser.add_argument("--out", type=Path, default=resource_path(MODEL))
     parser.add_argument("--screen", type=Path, help="trees of the findings that never saw the held-out patients")
     arguments = parser.parse_args()

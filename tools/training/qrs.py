@@ -5,7 +5,6 @@
 It is seeded, and sees only the tuning patients and the noise that the stress test leaves unused.
 """
 
-import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -18,8 +17,8 @@ from ecgstation.arrays import Floats
 from ecgstation.engine.beats import selection
 from ecgstation.engine.beats.evidence import Shape, shape_evidence
 from ecgstation.resources import resource_path
+from tools.arguments import parser_with_shared
 from tools.datasets.beat_clips import Clip, ClipMaker
-from tools.scoring import DEFAULT_SHARED
 
 FILTERS, UNITS = 32, 64
 BATCH = 1024
@@ -114,8 +113,7 @@ def _table(rows: Sequence[Sequence[Floats]]) -> Table:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Fit the QRS detector's weights.")
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
+    parser = parser_with_shared(__doc__)
     parser.add_argument("--out", type=Path, default=resource_path(selection.WEIGHTS_FILE))
     parser.add_argument("--clips", type=int, default=32_000)
     parser.add_argument("--epochs", type=int, default=10)

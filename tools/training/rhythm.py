@@ -5,8 +5,6 @@
 It is seeded, and runs on one core. Without `--all` it never sees the held-out patients.
 """
 
-import argparse
-import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,14 +13,18 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from ecgstation.arrays import Floats
 from ecgstation.engine.rhythm.classifier import outputs
+from ecgstation.engine.rhythm.classifier.features import Features
 from ecgstation.engine.rhythm.classifier.reading import MODELS
 from ecgstation.resources import resource_path
+from tools.arguments import parser_with_shared
 from tools.datasets.beat_records import beat_records
-from tools.datasets.classed_beats import UNKNOWN, Classed, N, codes_of, long_record, patient_of, strip, strip_rows
+from tools.datasets.classed_beats import UNKNOWN, Classed, N, long_record, strip
 from tools.datasets.rhythm_clips import Clip, RhythmClips, Sources
 from tools.datasets.spliced_rhythms import donor_of, ventricular_beats
-from tools.scoring import DEFAULT_SHARED
+from tools.datasets.splits import fold_of
+from tools.datasets.strip_records import codes_of, patient_of, strip_rows
 from tools.training.learner import Learner
 from tools.training.rhythm_network import Packing, RhythmNetwork, export
 
@@ -38,26 +40,10 @@ SHARES = (0.37, 0.40, 0.23)
 RHYTHM_WEIGHT, NOISE_WEIGHT = 0.5, 0.2
 MOST_STRIP_DONORS, EXCERPT_BEATS = 700, 14
 VALIDATION = (
-    "102",
-    "114",
-    "201",
-    "203",
-    "207",
-    "220",
-    "804",
-    "823",
-    "841",
-    "853",
-    "863",
-    "869",
-    "881",
-    "889",
-    "data_101",
-)
-
-
-def is_for_validation(patient: str) -> bool:
-    return zlib.crc32(patient.encode()) // 3 % 4 == 0
+    "102", "114", "201", "203", "207", "220", "804", "823", "841", "853", "863", "869", "881", "889", "data_101",
+)  # fmt: skip
+VALIDATION_FOLDS = 4
+"""Of the strips' patients. The first fold is for validation."""
 
 
 def load(shared: Path, rng: np.random.Generator, parts: tuple[bool, ...], *, validate: bool) -> Sources:
@@ -73,7 +59,8 @@ def load(shared: Path, rng: np.random.Generator, parts: tuple[bool, ...], *, val
         for name in ("chapman", "cinc2017", "ptbxl", "ptbxl500")
         for part in parts
         for header, row in strip_rows(shared, name, held_out=part)
-        if not (validate and is_for_validation(patient_of(row))) and (found := strip(header, codes_of(row)))
+        if not (validate and fold_of(patient_of(row), VALIDATION_FOLDS) == 0)
+        and (found := strip(header, codes_of(row)))
     ]
     steady = [strip for strip in strips if (strip.classes == N).all() and not strip.rhythms.any()]
     signals = [steady[index].signal[:, :1500] for index in rng.permutation(len(steady))[:MOST_STRIP_DONORS]]
@@ -82,7 +69,7 @@ def load(shared: Path, rng: np.random.Generator, parts: tuple[bool, ...], *, val
     return Sources(records, strips, list(filter(None, map(donor_of, signals))), ventricular)
 
 
-def _steady_excerpts(record: Classed, rng: np.random.Generator) -> list[np.ndarray]:
+def _steady_excerpts(record: Classed, rng: np.random.Generator) -> list[Floats]:
     odd = np.convolve((record.classes != N) | (record.rhythms != 0), np.ones(EXCERPT_BEATS + 1), "valid")
     firsts = rng.permutation(np.flatnonzero(odd == 0))[:3]
     return [record.signal[:, int(record.beats[first]) : int(record.beats[first + EXCERPT_BEATS])] for first in firsts]
@@ -103,33 +90,31 @@ def batch_of(pool: Sequence[Clip], rng: np.random.Generator) -> list[Clip]:
     return clips
 
 
-def loss_of(network: RhythmNetwork, clips: Sequence[Clip]) -> Tensor:
-    counts = [len(clip.classes) for clip in clips]
-    firsts = np.cumsum([0, *counts])
-    rows = [
-        np.tile(np.arange(n) + first, len(clip.features.leads))
-        for clip, n, first in zip(clips, counts, firsts, strict=False)
-    ]
-    # The rows that are left over repeat earlier ones, and belong to a beat that has no target.
-    beat_of_row = np.pad(np.concatenate(rows), (0, ROWS - sum(map(len, rows))), constant_values=firsts[-1])
-    waves, leads = (
-        torch.from_numpy(
-            np.resize(
-                np.concatenate([clip.features[field].ravel() for clip in clips]),
-                ROWS * clips[0].features[field][0, 0].size,
-            )
-        ).float()
-        for field in (0, 1)
-    )
-    beats = np.concatenate([*(clip.features.beats for clip in clips), clips[0].features.beats[:1]])[
-        : beat_of_row[-1] + 1
-    ]
-    clip_of_beat = np.repeat(np.arange(len(clips) + 1), [*counts, 1])[: len(beats)]
+def odds_of(network: RhythmNetwork, shown: Sequence[Features]) -> Tensor:
+    """(beats of all clips, OUTPUTS). Rows that are left over repeat earlier ones, and belong to one spare beat."""
+    counts = [len(each.beats) for each in shown]
+    total = sum(counts)
+    numbers = np.split(np.arange(total), np.cumsum(counts[:-1]))
+    rows = np.concatenate([np.tile(own, len(each.leads)) for own, each in zip(numbers, shown, strict=True)])
+    spare = int(len(rows) < ROWS)
+    beat_of_row = np.pad(rows, (0, ROWS - len(rows)), constant_values=total)
+    clip_of_beat = np.repeat(np.arange(len(shown) + 1), [*counts, spare])
+    beats = np.concatenate([*(each.beats for each in shown), shown[0].beats[:spare]])
+    waves, leads = _as_rows([each.waves for each in shown]), _as_rows([each.leads for each in shown])
     packing = Packing(torch.from_numpy(beat_of_row), torch.from_numpy(clip_of_beat))
-    odds = network(waves, leads, torch.from_numpy(beats), packing)[: firsts[-1]]
-    classes, rhythms, unreadable = (
-        torch.from_numpy(np.concatenate([clip[field] for clip in clips])) for field in (1, 2, 3)
-    )
+    return network(waves, leads, torch.from_numpy(beats), packing)[:total]
+
+
+def _as_rows(parts: Sequence[Floats]) -> Tensor:
+    """Each part is (leads, beats, ...). They are laid end to end, and repeated to fill `ROWS`."""
+    values = np.concatenate([part.ravel() for part in parts])
+    return torch.from_numpy(np.resize(values, ROWS * parts[0][0, 0].size)).float()
+
+
+def loss_of(network: RhythmNetwork, clips: Sequence[Clip]) -> Tensor:
+    shown, *answers = zip(*clips, strict=True)
+    odds, counts = odds_of(network, shown), [len(clip.classes) for clip in clips]
+    classes, rhythms, unreadable = (torch.from_numpy(np.concatenate(each)) for each in answers)
     # A short strip is a patient as much as a long clip is.
     weights = torch.from_numpy(np.repeat(np.array(counts, dtype=np.float32) ** -0.5, counts))
     noise_odds = functional.pad(odds[:, outputs.UNREADABLE, None], (1, 0))
@@ -153,8 +138,7 @@ def train(pool: Sequence[Clip], rng: np.random.Generator, steps: int) -> RhythmN
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Train the beat classifier.")
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
+    parser = parser_with_shared(__doc__)
     parser.add_argument("--out", type=Path)
     parser.add_argument("--all", action="store_true", help="train the second network, on the held-out patients too")
     parser.add_argument("--steps", type=int, default=STEPS)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from ecgstation.engine.boundaries.peaks import locate_peaks
 from ecgstation.engine.marks import BOUNDARIES, QRS_COMPLEX, T_WAVE, WAVES, Mark, no_marks
 from ecgstation.simulation import Settings, simulate
-from tools.benchmarks.optimiser import argmax_peaks, ludb_waves, peak_errors_ms
+from tools.benchmarks.peaks import argmax_peaks, ludb_waves, peak_errors_ms
 from tools.datasets.splits import boundary_records
 
 FS = 500

@@ -14,8 +14,8 @@ from ecgstation.recording import Recording
 from ecgstation.review.storage.stored_result import packed, unpacked
 from ecgstation.simulation import Settings, simulate
 from ecgstation.voltages import VoltageDoubt
-from tools.benchmarks.high_frequency import auc
-from tools.datasets.classed_beats import strip_rows
+from tools.datasets.strip_records import strip_rows
+from tools.roc import auc
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ from scipy.special import expit, logit
 
 from ecgstation import analyze, read
 from ecgstation.engine.interpretation.forest import Forest, shipped_forests
-from tools.datasets.classed_beats import strip_rows
+from tools.datasets.strip_records import strip_rows
 from tools.scoring import score
 
 

@@ -14,8 +14,8 @@ from ecgstation.engine.rhythm.model import BEAT_CLASSES, Rhythm
 from ecgstation.engine.rhythm.pacing import find_spikes
 from ecgstation.simulation import Settings, simulate
 from tools.datasets.beat_records import beat_records, read_signal
-from tools.datasets.classed_beats import strip_rows
 from tools.datasets.splits import only_unseen_classifier
+from tools.datasets.strip_records import strip_rows
 from tools.scoring import score
 
 ECTOPY = {6: "ventricular", 13: "atrial", 20: "ventricular", 27: "junctional"}
