@@ -1,6 +1,7 @@
 """A patient as the prescriber gives them, checked field by field."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -56,6 +57,8 @@ _OTHER_KEYS = {
     "ecg": ("findings",),
 }
 _IN_WORDS = {"sex": "sex", "pregnant": "pregnancy status", "diagnoses": "a finer diagnosis code"}
+_QUOTED_NUMBER = re.compile(r"\s*\d+(\.\d+)?\s*", re.ASCII)
+"""As forms and spreadsheets export one."""
 _SHORT_FORMS = {"f": "female", "m": "male"}
 
 
@@ -84,7 +87,7 @@ def parse_case(given: object) -> Case:
     groups = {"": _object(given, "")}
     groups |= {name: _object(groups[""].get(name, {}), name) for name in ("labs", "ecg")}
     case = groups[""]
-    if case.get("format", CASE_FORMAT) != CASE_FORMAT:
+    if case.get("format", CASE_FORMAT) not in (CASE_FORMAT, str(CASE_FORMAT)):
         raise CaseError("format", f"this release reads format {CASE_FORMAT}, not {case['format']!r}")
     for required in ("age", "diagnoses"):
         if required not in case:
@@ -147,6 +150,8 @@ def _kind_of(value: object) -> str:
 
 def _number(name: str, value: object) -> float:
     quantity = QUANTITIES[name]
+    if isinstance(value, str) and _QUOTED_NUMBER.fullmatch(value):
+        value = float(value)
     if isinstance(value, bool) or not isinstance(value, Real):
         raise CaseError(path_of(name), f"must be a number, not {_kind_of(value)}")
     try:

@@ -14,7 +14,7 @@ def read_case(path: Path) -> Case:
     """Raises `CaseError`, or OSError."""
     with path.open("rb") as file:
         raw = file.read(LARGEST_BYTES + 1)
-    text = decode_text(raw).strip("\ufeff\x1a \t\r\n")
+    text = decode_text(raw).replace("\N{NO-BREAK SPACE}", " ").strip("\ufeff\x1a \t\r\n")
     if not text or len(raw) > LARGEST_BYTES:
         raise CaseError("case", "the file is too large to be one" if text else "the file is empty")
     try:

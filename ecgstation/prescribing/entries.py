@@ -35,12 +35,14 @@ class Tree:
 
     def add_file(self, path: Path, name: str, *, by_clinic: bool) -> None:
         try:
-            content = tomllib.loads(decode_text(path.read_bytes()).replace("\r\n", "\n").replace("\r", "\n"))
+            # Text that was copied from a web page may have no-break spaces.
+            text = decode_text(path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ")
+            content = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
         except OSError as error:
             raise FormularyError([f"{name}: {(error.strerror or 'cannot be read').lower()}"]) from error
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise FormularyError([f"{name}: is not valid TOML: {error}"]) from error
-        if (given := content.pop("format", None)) != FORMULARY_FORMAT:
+        if (given := content.pop("format", None)) not in (FORMULARY_FORMAT, str(FORMULARY_FORMAT)):
             found = "none" if given is None else repr(given)
             raise FormularyError([f"{name}: format: must begin with `format = {FORMULARY_FORMAT}`, and has {found}"])
         self._merge(self.root, content, (), name, by_clinic)
@@ -111,7 +113,7 @@ class Entry:
         """Required if there is no default."""
         if default is None and not str(self._table.get(key, "")).strip():
             self.fail(key, "is required")
-        value = " ".join(self._typed(key, str, default or "", "text in quotes").split())
+        value = " ".join(self._typed(key, str, default or "", "text in quotes").split()) or default or ""
         value = next((known for known in among if known.lower() == value.lower()), value)
         if value and among and value not in among:
             self.fail(key, f"must be one of {', '.join(among)}, not {value!r}")

@@ -66,9 +66,10 @@ class Screen:
 
     def _verdict(self, rule: Rule, not_taken: frozenset[str]) -> tuple[Range, tuple[str, ...]]:
         """Whether it holds, and if so on what evidence."""
-        key = rule, not_taken.intersection(name for function, name in rule.when.lookups if function == "takes")
-        if key not in self._verdicts:
-            facts = self._facts.taking(self._facts.taken - key[1]) if key[1] else self._facts
+        if not_taken:
+            not_taken &= {name for function, name in rule.when.lookups if function == "takes"}
+        if (key := (rule, not_taken)) not in self._verdicts:
+            facts = self._facts.taking(self._facts.taken - not_taken) if not_taken else self._facts
             truth = rule.when.evaluate(facts)
             self._verdicts[key] = truth, tuple(facts.evidence(rule.when)) if truth.surely else ()
         return self._verdicts[key]

@@ -79,3 +79,10 @@ def test_a_condition_is_never_run_as_python(text):
 def test_kidney_formulas():
     assert cockcroft_gault(1.0, 68, 72, female=True) == pytest.approx(61.2)
     assert ckd_epi_2021(1.0, 50, female=False) == pytest.approx(92, abs=0.5)
+
+
+def test_numbers_in_quotes_are_read_unless_they_are_ambiguous():
+    case = parse_case({"format": "1", "age": " 79", "diagnoses": [], "labs": {"potassium_mmol_l": "4.1"}})
+    assert case.numbers == {"age": 79, "potassium_mmol_l": 4.1}
+    with pytest.raises(CaseError, match="weight_kg: must be a number"):
+        parse_case({"age": 1, "diagnoses": [], "weight_kg": "3,250"})

@@ -44,6 +44,13 @@ def test_a_clinic_adds_changes_and_removes(advice_for):
     assert "lipids" not in {condition.key for condition, _ in advice_for("E78.0", using=clinic).priorities}
 
 
+def test_a_file_copied_from_a_web_page_is_read_and_a_blank_name_is_the_key(tmp_path):
+    path = tmp_path / "clinic.toml"
+    path.write_text('format\xa0=\xa0"1"\n[drugs.lions_tail]\nname = ""\nkind =\xa0"Herb"\n', "utf-8")
+    drug = load_formulary(path).drugs["lions_tail"]
+    assert (drug.name, drug.kind) == ("lions tail", "herb")
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
