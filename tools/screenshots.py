@@ -15,6 +15,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from ecgstation.engine.marks import Mark
+from ecgstation.gui import stepping
 from ecgstation.gui.app import application
 from ecgstation.gui.paper.layout import Layout
 from ecgstation.gui.theme import DARK, PAPER
@@ -124,7 +125,7 @@ def save_reference(window: MainWindow, data: Path, scratch: Path) -> None:
     show(window, holter / "106.hea")
     panels.toggle(panels.indexOf(panels.averaged))
     document.select(document.selection.lead, document.beat_near(100), seek=True)
-    document.step_rejected(1)
+    stepping.step_rejected(document, 1)
     save(window, "averaged-cycle.png")
 
 

@@ -19,6 +19,7 @@ from ecgstation.gui.holter.rhythm import RhythmDigest
 from ecgstation.gui.holter.stepper import EventStepper
 from ecgstation.gui.keeper import Keeper
 from ecgstation.gui.library import Library
+from ecgstation.gui.mover import Mover
 from ecgstation.gui.paper.viewport import Viewport
 from ecgstation.gui.recent import Recent
 from ecgstation.gui.settler import Settler
@@ -45,6 +46,7 @@ class Desk:
         self.editor = Editor(self.document, self.worker)
         self.reading = Reading(self.document, self.editor)
         self.corrector = Corrector(self.document, self.editor, self.cursor, self.traces)
+        self.mover = Mover(self.document, self.editor)
         self.snapper = Snapper(self.document, self.worker)
         self.carrier = Carrier(self.document, self.editor, self.worker)
         self.finder = Finder(self.document, self.editor, self.corrector, self.cursor, self.worker)

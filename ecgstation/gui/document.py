@@ -10,7 +10,6 @@ from PySide6.QtCore import QObject, Signal
 from ecgstation.arrays import Floats, Ints
 from ecgstation.engine.marks import Mark
 from ecgstation.gui.jobs import Source
-from ecgstation.gui.paper.layout import lead_order
 
 if TYPE_CHECKING:
     from ecgstation.engine.analysis import Analysis
@@ -105,6 +104,12 @@ class Document(QObject):
         return marks
 
     @property
+    def global_marks(self) -> list[Mark]:
+        """Those that the averaged cycle of the selected beat has."""
+        average = self.epoch.average if self.epoch else None
+        return [mark for mark in Mark if average and not np.isnan(average.global_marks_ms[mark])]
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return self.analysis.warnings if self.analysis else self.source.recording.warnings if self.source else ()
 
@@ -118,8 +123,7 @@ class Document(QObject):
 
     @property
     def why_locked(self) -> str:
-        signed = self.review.journal.signature if self.review else None
-        return self.lock or (f"This review is signed by {signed.who}. Reopen it to change it." if signed else "")
+        return self.lock or (self.review.why_locked if self.review else "")
 
     def has_beat(self) -> bool:
         return self.selection.beat is not None
@@ -178,12 +182,18 @@ class Document(QObject):
 
         return min((beat for beat in (after - 1, after) if 0 <= beat < len(analysis.beats)), key=distance)
 
+    def choose(self, selection: Selection) -> None:
+        if selection != self.selection:
+            self.selection, self.is_moving = selection, False
+            self.selected.emit()
+            self.changed.emit()
+
     def select(self, lead: int, beat: int | None, mark: Mark | None = None, *, seek: bool = False) -> None:
         if mark is not None and (
             self.analysis is None or beat is None or np.isnan(self.analysis.marks[lead, beat, mark])
         ):
             mark = None
-        self._choose(Selection(lead, beat, mark))
+        self.choose(Selection(lead, beat, mark))
         if seek:
             self.sought.emit()
 
@@ -191,57 +201,12 @@ class Document(QObject):
         """On the averaged cycle that holds `beat`, by default the selected one."""
         if beat is not None and not (self.epoch and beat in self.epoch.beats):
             self.select(self.selection.lead, beat, seek=True)
-        if mark in self._global_marks():
-            self._choose(Selection(self.selection.lead, self.selection.beat, global_mark=mark))
+        if mark in self.global_marks:
+            self.choose(Selection(self.selection.lead, self.selection.beat, global_mark=mark))
             self.global_sought.emit()
 
     def go_to_beat(self, beat: int) -> None:
         self.select(self.selection.lead, beat, self.selection.mark, seek=True)
-
-    def step_beat(self, step: int) -> None:
-        if self.analysis and self.selection.beat is not None:
-            self.go_to_beat(min(max(self.selection.beat + step, 0), len(self.analysis.beats) - 1))
-
-    def go_to_informative(self) -> None:
-        if self.epoch:
-            informative = self.epoch.informative
-            if informative is None:
-                self.announced.emit("No cycle here is clean enough to be the informative one")
-            else:
-                self.go_to_beat(informative)
-
-    def step_rejected(self, step: int) -> None:
-        if not self.analysis or self.selection.beat is None:
-            return
-        rejected = np.flatnonzero(self.analysis.rejections)
-        beyond = rejected[(rejected - self.selection.beat) * step > 0][::step]
-        if len(beyond):
-            self.go_to_beat(int(beyond[0]))
-        else:
-            self.announced.emit(f"No {'later' if step > 0 else 'earlier'} cycle is left out of the average")
-
-    def step_lead(self, step: int) -> None:
-        if self.source:
-            order = lead_order(self.source.recording.leads)
-            lead = order[(order.index(self.selection.lead) + step) % len(order)]
-            if self.selection.global_mark is None:
-                self.select(lead, self.selection.beat, self.selection.mark, seek=True)
-            else:
-                self._choose(replace(self.selection, lead=lead))
-
-    def step_mark(self, step: int) -> None:
-        marks = self.selected_marks
-        present = [] if marks is None else [mark for mark in Mark if not np.isnan(marks[mark])][::step]
-        if not present:
-            self.announced.emit("This beat has no markers in this lead")
-            return
-        self.select(self.selection.lead, self.selection.beat, _following(self.selection.mark, present), seek=True)
-
-    def step_global_mark(self, step: int) -> None:
-        if present := self._global_marks()[::step]:
-            self.select_global(_following(self.selection.global_mark, present))
-        else:
-            self.announced.emit("The averaged cycle has no markers")
 
     def drop_mark(self) -> None:
         self.select(self.selection.lead, self.selection.beat)
@@ -276,20 +241,6 @@ class Document(QObject):
     def _drop_lost_marker(self) -> bool:
         chosen, marks = self.selection, self.selected_marks
         lost = chosen.mark is not None and (marks is None or bool(np.isnan(marks[chosen.mark])))
-        if lost := lost or (chosen.global_mark is not None and chosen.global_mark not in self._global_marks()):
+        if lost := lost or (chosen.global_mark is not None and chosen.global_mark not in self.global_marks):
             self.selection = Selection(chosen.lead, chosen.beat)
         return lost
-
-    def _choose(self, selection: Selection) -> None:
-        if selection != self.selection:
-            self.selection, self.is_moving = selection, False
-            self.selected.emit()
-            self.changed.emit()
-
-    def _global_marks(self) -> list[Mark]:
-        average = self.epoch.average if self.epoch else None
-        return [mark for mark in Mark if average and not np.isnan(average.global_marks_ms[mark])]
-
-
-def _following(mark: Mark | None, marks: list[Mark]) -> Mark:
-    return marks[(marks.index(mark) + 1) % len(marks)] if mark in marks else marks[0]

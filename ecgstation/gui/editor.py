@@ -10,7 +10,6 @@ from PySide6.QtCore import QObject, Signal
 from ecgstation.engine.progress import Progress, no_progress
 from ecgstation.gui.document import Document
 from ecgstation.gui.later import consequences, edits, journal, prescribed, reviewing
-from ecgstation.gui.selected_marker import marker_ms, placing
 from ecgstation.gui.undone import go_to_change
 from ecgstation.gui.wording import explain
 from ecgstation.gui.worker import Lane, Worker
@@ -160,21 +159,16 @@ class Editor(QObject):
         self._document.announced.emit("Cancelled: nothing was changed")
         self._advance()
 
-    def position_ms(self) -> float | None:
-        return marker_ms(self._document)
-
-    def move_to(self, time_ms: float) -> None:
-        """Moves the selected marker. Moves up to the next `end_move` or change of selection are undone as one."""
-        document, review, now_ms = self._document, self._document.review, self.position_ms()
-        if review is None or now_ms is None or self.refuses():
+    def move(self, build: Callable[["Review"], "Edit | None"]) -> None:
+        """One step of a drag, made at once. It joins the steps before it, and None leaves all as it is."""
+        document, review = self._document, self._document.review
+        if review is None or self.refuses():
             return
         if self.busy:
             document.announced.emit("The marker can move once the last correction is worked out")
             return
-        if document.selection.global_mark is None:
-            time_ms = round(time_ms * review.analysis.fs / 1000) * 1000 / review.analysis.fs
         try:
-            if (edit := placing(document.selection, time_ms, review)) == placing(document.selection, now_ms, review):
+            if (edit := build(review)) is None:
                 return
             review.apply(edit, amend=document.is_moving)
         except reviewing.EditError as error:
@@ -183,42 +177,20 @@ class Editor(QObject):
             self._mid_move = review
             document.tell_edited(moving=True)
 
-    def nudge(self, way: int, step_ms: float = 0.0) -> None:
-        """Later if `way` is 1 and earlier if it is -1, by a whole number of samples and by one at least."""
-        now_ms, document = self.position_ms(), self._document
-        if now_ms is None or document.analysis is None or document.epoch is None:
-            return
-        is_global = document.selection.global_mark is not None
-        sample_ms = 1000 / (document.epoch.window.fs if is_global else document.analysis.fs)
-        from_ms = now_ms if is_global else round(now_ms / sample_ms) * sample_ms
-        self.move_to(from_ms + way * max(round(step_ms / sample_ms), 1) * sample_ms)
-        self._complete_move()
-        if not is_global:
-            document.sought.emit()
-
-    def accept(self) -> None:
-        """Vouches for the selected marker where it stands, which ends the doubt about it."""
-        if (now_ms := self.position_ms()) is not None:
-
-            def accepting(review: "Review") -> "Edit":
-                edit = placing(self._document.selection, now_ms, review)
-                return reviewing.Edit(edit.description.replace("move", "accept", 1), edit.changes)
-
-            self.make(accepting)
+    def pause_move(self) -> None:
+        """The steps so far are `completed`, though the next will still be undone with them."""
+        review, self._mid_move = self._mid_move, None
+        if review:
+            self.completed.emit(review)
 
     def end_move(self) -> None:
         self._document.is_moving = False
-        self._complete_move()
+        self.pause_move()
 
     def cancel_move(self) -> None:
         if self._document.review and self._document.is_moving:
             self._document.review.retract()
             self._document.tell_edited()
-
-    def _complete_move(self) -> None:
-        review, self._mid_move = self._mid_move, None
-        if review:
-            self.completed.emit(review)
 
     def _ask(self, request: _Request) -> None:
         self._document.is_moving = False

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
     QHBoxLayout,
-    QProgressBar,
     QPushButton,
     QRadioButton,
     QVBoxLayout,
@@ -23,6 +22,7 @@ from ecgstation.formats.files import replacing
 from ecgstation.gui import jobs
 from ecgstation.gui.choosing import choose_target
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.progress_bar import ProgressBar
 from ecgstation.gui.remembered import EXPORT_FOLDER, EXPORT_KIND, recall, recall_choice, remember
 from ecgstation.gui.widgets import label
 from ecgstation.gui.wording import explain
@@ -35,7 +35,6 @@ if TYPE_CHECKING:
 PICTURE = "picture"
 CHOICES: dict[str, tuple[str, str]] = {**KINDS, PICTURE: ("Picture of the view", ".png")}
 PNG_SIGNATURE = b"\x89PNG"
-PROGRESS_STEPS = 200
 SUBFOLDER = "exports"
 
 
@@ -53,7 +52,7 @@ class ExportDialog(QDialog):
         self.anonymous.setToolTip("Leaves out what could name the patient")
         for kind, choice in self.kinds.items():
             choice.setToolTip(f"Export as a {CHOICES[kind][1]} file")
-        self.progress = QProgressBar(textVisible=False, maximum=PROGRESS_STEPS)
+        self.progress = ProgressBar()
         self.message = label(style="warning", wrap=True)
         self.go, self.cancel = QPushButton("&Export…"), QPushButton("Cancel")
         self.go.setToolTip("Choose where it goes (Return)")
@@ -129,12 +128,9 @@ class ExportDialog(QDialog):
                 return [_write_picture(picture, path)]
             return export(snapshot.review(progress), kind, path, anonymous=anonymous, progress=progress)
 
-        self._advance(0.0)
-        self._job = self._desk.worker.submit(Lane.OUTPUT, work, self._finish, self._fail, self._advance)
+        self.progress.advance(0.0)
+        self._job = self._desk.worker.submit(Lane.OUTPUT, work, self._finish, self._fail, self.progress.advance)
         self._follow("")
-
-    def _advance(self, share: float) -> None:
-        self.progress.setValue(round(share * PROGRESS_STEPS))
 
     def _finish(self, written: list[Path]) -> None:
         more = f" and {counted(len(written) - 1, 'more file')}" * (len(written) > 1)

@@ -133,8 +133,11 @@ def review_of(
         from ecgstation.review.review import Review
         from ecgstation.review.storage.analysis_cache import analyze_once
     automatic = analyze_once(recording, method, progress, beats_found=beats_found)
-    review = earlier.analysed_again(automatic, defer=True) if earlier else Review(recording, automatic)
-    # Worked out on first use and kept. For a day's recording that takes seconds, which must not be the window's.
+    return _worked_out(earlier.analysed_again(automatic, defer=True) if earlier else Review(recording, automatic))
+
+
+def _worked_out(review: "Review") -> "Review":
+    """These are worked out on first use and kept. For a day that takes seconds, which must not be the window's."""
     review.analysis.measurements.rows()
     _ = review.analysis.interpretation
     return review
@@ -160,9 +163,7 @@ def stored_review(
         review = file.load(progress, defer=True) if file else None
     except ReviewError as error:
         refusal = error
-    review = review or review_of(recording, method, None, progress, beats_found)
-    review.analysis.measurements.rows()
-    _ = review.analysis.interpretation
+    review = _worked_out(review) if review else review_of(recording, method, None, progress, beats_found)
     if file:
         # Now, so that the first save is quick, and is tied to the samples that were analysed.
         _ = file.signal

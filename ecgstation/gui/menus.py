@@ -5,12 +5,13 @@ from functools import partial
 
 from ecgstation.engine.conditioning.filters import BASELINE_CUTOFF_HZ, MUSCLE_CUTOFF_HZ, Filters
 from ecgstation.engine.methods import METHODS
+from ecgstation.gui import stepping
 from ecgstation.gui.actions import Command, Menu
 from ecgstation.gui.banner import Banner
 from ecgstation.gui.correcting_menus import Escape, correct_menu, tools_menu
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.dialogs import Dialogs
-from ecgstation.gui.display import GAINS_MM_MV, QTC_FORMULAS, SPEEDS_MM_S, Display
+from ecgstation.gui.display import QTC_FORMULAS, Display
 from ecgstation.gui.holter.menu import holter_menu
 from ecgstation.gui.panels.lead_table import can_copy, copy_table
 from ecgstation.gui.panels.tabs import PanelTabs
@@ -20,6 +21,7 @@ from ecgstation.gui.popups import Popups
 from ecgstation.gui.recordings import RecordingList
 from ecgstation.gui.standing import NEXT
 from ecgstation.gui.theme import DARK, PAPER
+from ecgstation.scales import GAINS_MM_MV, SPEEDS_MM_S
 
 LARGE_NUDGE_MS = 10.0
 FILTER_NAMES = {
@@ -97,7 +99,7 @@ def _edit(desk: Desk) -> Menu:
 
     def nudge(way: int, *, large: bool = False) -> None:
         if has_mark():
-            editor.nudge(way, LARGE_NUDGE_MS * large)
+            desk.mover.nudge(way, LARGE_NUDGE_MS * large)
         else:
             desk.cursor.nudge(way, large=large)
 
@@ -107,11 +109,16 @@ def _edit(desk: Desk) -> Menu:
             Command("Undo", "Ctrl+Z", editor.undo, editor.can_undo, icon="undo"),
             Command("Redo", "Ctrl+Shift+Z Ctrl+Y", editor.redo, editor.can_redo, icon="redo"),
             None,
-            Command("Select next marker", "M", partial(document.step_mark, 1), document.has_beat),
-            Command("Select previous marker", "Shift+M", partial(document.step_mark, -1), document.has_beat),
-            Command("Select next global marker", "A", partial(document.step_global_mark, 1), document.has_beat),
+            Command("Select next marker", "M", partial(stepping.step_mark, document, 1), document.has_beat),
+            Command("Select previous marker", "Shift+M", partial(stepping.step_mark, document, -1), document.has_beat),
             Command(
-                "Select previous global marker", "Shift+A", partial(document.step_global_mark, -1), document.has_beat
+                "Select next global marker", "A", partial(stepping.step_global_mark, document, 1), document.has_beat
+            ),
+            Command(
+                "Select previous global marker",
+                "Shift+A",
+                partial(stepping.step_global_mark, document, -1),
+                document.has_beat,
             ),
             Command("Deselect marker", "Esc", document.drop_mark, partial(Escape.MARKER.is_next, desk)),
             None,
@@ -119,7 +126,7 @@ def _edit(desk: Desk) -> Menu:
             Command("Marker or cursor a sample later", "Right", partial(nudge, 1), can_nudge),
             Command("Marker or cursor a stride earlier", "Shift+Left", partial(nudge, -1, large=True), can_nudge),
             Command("Marker or cursor a stride later", "Shift+Right", partial(nudge, 1, large=True), can_nudge),
-            Command("Accept doubtful marker as it is", "Return Enter", editor.accept, desk.doubts.is_selected),
+            Command("Accept doubtful marker as it is", "Return Enter", desk.mover.accept, desk.doubts.is_selected),
             None,
             Command("Copy the lead table", "Ctrl+C", partial(copy_table, document), partial(can_copy, document)),
         ],
@@ -216,15 +223,17 @@ def _go(desk: Desk) -> Menu:
         [
             Command("Next beat", "Ctrl+Right", partial(_step_beat, desk, 1), document.has_beat),
             Command("Previous beat", "Ctrl+Left", partial(_step_beat, desk, -1), document.has_beat),
-            Command("Next lead", "Down", partial(document.step_lead, 1), has_page),
-            Command("Previous lead", "Up", partial(document.step_lead, -1), has_page),
+            Command("Next lead", "Down", partial(stepping.step_lead, document, 1), has_page),
+            Command("Previous lead", "Up", partial(stepping.step_lead, document, -1), has_page),
             Command("Next doubtful marker", "D", partial(desk.doubts.step, 1), document.has_beat),
             Command("Previous doubtful marker", "Shift+D", partial(desk.doubts.step, -1), document.has_beat),
-            Command("Next rejected cycle", "R", partial(document.step_rejected, 1), document.has_beat),
-            Command("Previous rejected cycle", "Shift+R", partial(document.step_rejected, -1), document.has_beat),
+            Command("Next rejected cycle", "R", partial(stepping.step_rejected, document, 1), document.has_beat),
+            Command(
+                "Previous rejected cycle", "Shift+R", partial(stepping.step_rejected, document, -1), document.has_beat
+            ),
             Command("Next P wave with no QRS", "H", partial(desk.corrector.step_lone_p, 1), has_review),
             Command("Previous P wave with no QRS", "Shift+H", partial(desk.corrector.step_lone_p, -1), has_review),
-            Command("Informative cycle", "I", document.go_to_informative, document.has_beat),
+            Command("Informative cycle", "I", partial(stepping.go_to_informative, document), document.has_beat),
             None,
             Command("One second on", "Alt+Right", partial(view.scroll_by, 1), has_page),
             Command("One second back", "Alt+Left", partial(view.scroll_by, -1), has_page),
@@ -240,7 +249,7 @@ def _step_beat(desk: Desk, way: int) -> None:
     """The cursor comes along, and so takes a stretch or the calipers from beat to beat."""
     document, analysis, time_s = desk.document, desk.document.analysis, desk.cursor.time_s
     if analysis is None or time_s is None or document.selection.has_marker:
-        document.step_beat(way)
+        stepping.step_beat(document, way)
         return
     beats, sample = analysis.beats, round(time_s * analysis.fs)
     beat = int(beats.searchsorted(sample, "right") if way > 0 else beats.searchsorted(sample) - 1)

@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
     QLabel,
-    QProgressBar,
     QPushButton,
     QScrollArea,
     QVBoxLayout,
@@ -27,6 +26,7 @@ from ecgstation.gui.choosing import choose_target
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.later import comparing, report
 from ecgstation.gui.printing import PAPERS, as_on_show, choose_printer, has_printer, usual_paper
+from ecgstation.gui.progress_bar import ProgressBar
 from ecgstation.gui.remembered import PAPER_SIZE, remember
 from ecgstation.gui.widgets import describe, label
 from ecgstation.gui.wording import explain
@@ -43,7 +43,6 @@ KINDS = {"Holter report": "holter", "Resting report of the strip on show": "rest
 MOST_PREVIEWED = 16
 """Pages. A day's full disclosure has 48, and each takes megabytes as a picture."""
 LEAST_DISCLOSED_S = 15
-PROGRESS_STEPS = 200
 AVERAGING_SHARE = 0.8
 WIDEST_PAPER_MM = 297
 WIDEST_PX = 1400
@@ -68,7 +67,7 @@ class ReportDialog(QDialog):
         self.with_strip, self.disclosed = QCheckBox("With the s&trip on show"), QCheckBox("&Full disclosure")
         self.with_strip.setToolTip("Adds a page with every lead, from where the paper begins")
         self.disclosed.setToolTip("Adds all of one lead in miniature, half an hour to a page")
-        self.progress = QProgressBar(textVisible=False, maximum=PROGRESS_STEPS)
+        self.progress = ProgressBar()
         self.progress.setAccessibleName("Progress of the report")
         self.paper = QComboBox()
         self.paper.addItems(list(PAPERS))
@@ -143,12 +142,9 @@ class ReportDialog(QDialog):
             comparison = comparing.compare(review, earlier) if earlier else None
             return make(review, report.Options(**chosen, comparison=comparison), part_of(progress, averaging, 1))
 
-        self._advance(0.0)
+        self.progress.advance(0.0)
         self.progress.show()
-        return self._desk.worker.submit(Lane.OUTPUT, work, done, self._fail, self._advance)
-
-    def _advance(self, share: float) -> None:
-        self.progress.setValue(round(share * PROGRESS_STEPS))
+        return self._desk.worker.submit(Lane.OUTPUT, work, done, self._fail, self.progress.advance)
 
     def _preview(self) -> None:
         px_per_mm = (self.width() - BESIDE_PAGES_PX) * self.devicePixelRatioF() / WIDEST_PAPER_MM

@@ -1,17 +1,17 @@
 """The status bar: progress, signal warnings, doubts, the reading under the pointer, and whether all is saved."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
+from PySide6.QtWidgets import QStatusBar, QToolButton
 
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.document import Stage
 from ecgstation.gui.doubts import selected_standing
+from ecgstation.gui.progress_bar import ProgressBar
 from ecgstation.gui.widgets import ElidedLabel, label, restyle, say
 from ecgstation.gui.wording import plain_tip
 from ecgstation.wording import counted
 
 ANNOUNCE_MS = 5000
-PROGRESS_STEPS = 200
 LINE_PX = 20
 READING_WIDTH_PX = 260
 REPORT_NEWS_MS = 12_000
@@ -22,7 +22,7 @@ class StatusBar(QStatusBar):
         super().__init__(sizeGripEnabled=False)
         self._desk = desk
         self.stage = label(style="muted")
-        self.progress = QProgressBar(textVisible=False, maximum=PROGRESS_STEPS)
+        self.progress = ProgressBar()
         self.progress.setFixedWidth(140)
         self.button = QToolButton()
         self.button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -73,7 +73,7 @@ class StatusBar(QStatusBar):
             ((document.staged, document.reworked, desk.display.retimed, *at_work), self._follow),
             ((document.edited, desk.doubts.counted), self._count_doubts),
             ((document.opened, desk.keeper.changed), self._show_saving),
-            ((desk.editor.progressed, desk.library.progressed), self._advance),
+            ((desk.editor.progressed, desk.library.progressed), self.progress.advance),
         ):
             for signal in signals:
                 signal.connect(slot)
@@ -100,12 +100,6 @@ class StatusBar(QStatusBar):
         text_px = self.marker.fontMetrics().horizontalAdvance(self.marker.text()) + margins.right() + 1
         self.marker.setFixedSize(max(text_px, least_px), LINE_PX)
 
-    def _advance(self, share: float) -> None:
-        # Qt would otherwise paint at once all that is due in the window, in the middle of whatever reports progress.
-        self.progress.setUpdatesEnabled(False)
-        self.progress.setValue(round(share * PROGRESS_STEPS))
-        self.progress.setUpdatesEnabled(True)
-
     def _cancel_or_analyse(self) -> None:
         library = self._desk.library
         if library.busy or self._desk.editor.busy:
@@ -127,7 +121,7 @@ class StatusBar(QStatusBar):
         self.stage.setText(self._stage_in_words())
         busy = library.busy or self._desk.editor.busy
         self.progress.setVisible(busy)
-        self.progress.setMaximum(0 if library.is_opening else PROGRESS_STEPS)
+        self.progress.set_endless(library.is_opening)
         self.button.setText("Cancel" if busy else "Analyse again")
         self.button.setToolTip("Stop this work (Esc)" if busy else "Analyse this recording again (F5)")
         self.button.setVisible(busy or document.stage in (Stage.CANCELLED, Stage.FAILED))

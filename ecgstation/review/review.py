@@ -34,7 +34,7 @@ class EditError(ValueError):
 
 @dataclass(frozen=True)
 class Edit:
-    """One step to undo. `ecgstation.review.editing.edits` makes them."""
+    """One step to undo. The modules of `editing` make them."""
 
     description: str
     changes: Changes = field(default_factory=dict)
@@ -125,6 +125,11 @@ class Review:
     @property
     def is_signed(self) -> bool:
         return self.journal.signature is not None
+
+    @property
+    def why_locked(self) -> str:
+        signed = self.journal.signature
+        return f"This review is signed by {signed.who}. Reopen it to change it." if signed else ""
 
     @property
     def status(self) -> str:
@@ -289,8 +294,8 @@ class Review:
         return self._rework.signal_of(epoch_index, self._results.states[epoch_index].premise.scene)
 
     def _require_unsigned(self) -> None:
-        if signed := self.journal.signature:
-            raise EditError(f"This review is signed by {signed.who}. Reopen it to change it.")
+        if self.why_locked:
+            raise EditError(self.why_locked)
 
     def _entry(self, act: Act, edit: Edit, result: Analysis | None = None) -> Entry:
         now = datetime.now().astimezone().replace(microsecond=0)

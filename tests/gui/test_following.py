@@ -14,7 +14,7 @@ II, BEAT = 1, 3
 
 def move_t_end(user, by_ms):
     user.document.select(II, BEAT, Mark.T_OFF)
-    user.desk.editor.move_to(user.desk.editor.position_ms() + by_ms)
+    user.desk.mover.move_to(user.desk.mover.position_ms() + by_ms)
     user.desk.editor.end_move()
     user.settle()
 
@@ -40,8 +40,8 @@ def test_the_scale_space_widens_for_a_marker_and_says_that_a_lead_is_excluded(us
     user.document.select(II, BEAT, Mark.T_OFF)
     user.settle()
     last_s = panel.view.picture.times_s[-1]
-    move_t_end(user, 1000 * last_s + 20 - user.desk.editor.position_ms())
-    assert last_s < user.desk.editor.position_ms() / 1000 < panel.view.picture.times_s[-1]
+    move_t_end(user, 1000 * last_s + 20 - user.desk.mover.position_ms())
+    assert last_s < user.desk.mover.position_ms() / 1000 < panel.view.picture.times_s[-1]
     user.do("E")
     user.wait_until(lambda: panel.message.text().startswith("II is excluded"))
 

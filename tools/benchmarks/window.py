@@ -27,6 +27,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from ecgstation.arrays import Floats
 from ecgstation.engine.marks import Mark
+from ecgstation.gui import stepping
 from ecgstation.gui.app import application, load_network_runtime, responsive_interpreter
 from ecgstation.gui.paper.layout import Layout
 from ecgstation.gui.window import MainWindow
@@ -144,7 +145,7 @@ def dragging(name: str, window: MainWindow, panel: QWidget, *, is_global: bool =
     document, plot = window.desk.document, window.panels.averaged.all_leads
     window.panels.setCurrentWidget(panel)
     document.select(document.selection.lead, document.beat_near(sum(window.desk.viewport.in_view_s()) / 2))
-    document.go_to_informative()
+    stepping.go_to_informative(document)
     settle(window)
     grips = plot.grips() if is_global else {handle.mark: handle.grip for handle in window.paper.handles()}
     view, grip, seen = plot if is_global else window.paper, grips[Mark.T_OFF], set()
@@ -166,10 +167,10 @@ def dragging(name: str, window: MainWindow, panel: QWidget, *, is_global: bool =
 def correcting(window: MainWindow) -> Iterator[Timing]:
     """What comes after this runs with a corrected T end in every lead of every normal beat."""
     desk, document = window.desk, window.desk.document
-    document.go_to_informative()
+    stepping.go_to_informative(document)
     for lead in range(len(document.analysis.leads) if document.analysis else 0):
         document.select(lead, document.selection.beat, Mark.T_OFF)
-        desk.editor.nudge(1)
+        desk.mover.nudge(1)
     document.select(1, document.selection.beat)
     yield stalls("Looking for similar beats", window, desk.carrier.go_on)
     if desk.carrier.preview is None:

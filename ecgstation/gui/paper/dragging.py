@@ -32,7 +32,7 @@ class MarkerDrag(QObject):
 
     def __init__(self, view: QWidget, desk: Desk) -> None:
         super().__init__(view)
-        self._view, self._editor, self._snapper = view, desk.editor, desk.snapper
+        self._view, self._editor, self._mover, self._snapper = view, desk.editor, desk.mover, desk.snapper
         self._keyboard: QWidget | None = None
         self._from_x = self._from_ms = self._ms_per_px = 0.0
         self._begun = False
@@ -45,7 +45,7 @@ class MarkerDrag(QObject):
 
     def begin(self, x: float, px_per_s: float) -> None:
         self.end()
-        from_ms = self._editor.position_ms()
+        from_ms = self._mover.position_ms()
         if from_ms is None:
             return
         self._from_x, self._from_ms, self._ms_per_px = x, from_ms, 1000 / px_per_s
@@ -59,7 +59,7 @@ class MarkerDrag(QObject):
         if self.active and self._begun:
             time_ms = self._from_ms + (x - self._from_x) * self._ms_per_px
             free = modifiers & FREEING
-            self._editor.move_to(time_ms if free else self._snapper.snapped_ms(time_ms, 1000 / self._ms_per_px))
+            self._mover.move_to(time_ms if free else self._snapper.snapped_ms(time_ms, 1000 / self._ms_per_px))
 
     def end(self) -> None:
         if self._keyboard:

@@ -17,6 +17,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QScrollBar, QSizePolicy, QWidget
 
+from ecgstation.gui import stepping
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.paper.dragging import SHAKE_PX, Hover, MarkerDrag
 from ecgstation.gui.paper.handles import Handle, area_of_beat, handle_at, handles_of
@@ -114,7 +115,7 @@ class Paper(QWidget):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """The arrows nudge a selected marker. With none selected they arrive here, and step through the beats."""
         if event.key() in BEAT_KEYS and self._document.has_beat():
-            self._document.step_beat(BEAT_KEYS[event.key()])
+            stepping.step_beat(self._document, BEAT_KEYS[event.key()])
         elif event.key() in BEAT_KEYS:
             self._view.scroll_by(BEAT_KEYS[event.key()])
         else:

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ecgstation.arrays import Bools, Floats
+from ecgstation.arrays import Bools, Floats, Ints
 from ecgstation.engine.conditioning.block import Block
 from ecgstation.engine.conditioning.quality import Fault
 from ecgstation.engine.cutting import cut
@@ -74,7 +73,7 @@ def carry(review: Review, beat: int, marks: Iterable[tuple[int, Mark]], progress
     reached = {place[1] for place in places}
     if not reached:
         raise EditError("No other beat is like this one there.")
-    changes: dict[Any, float | None] = {mark_key(analysis.beats[b], lead, mark): at for lead, b, mark, at in places}
+    changes: dict[Key, float | None] = {mark_key(analysis.beats[b], lead, mark): at for lead, b, mark, at in places}
     edit = Edit(f"{CARRIED}{len(reached)} similar beat{'s' * (len(reached) > 1)}", changes)
     return Carried(edit, tuple(places), len(reached), len(analysis.beats) - 1 - len(reached))
 
@@ -109,7 +108,7 @@ def _alike(source: Block, origin: float, block: Block, anchors: Floats) -> Bools
 
 
 def _found_again(
-    review: Review, source: Block, origin: float, beat: int, block: Block, numbers: Any, lead: int, mark: Mark
+    review: Review, source: Block, origin: float, beat: int, block: Block, numbers: Ints, lead: int, mark: Mark
 ) -> Iterator[tuple[int, float | None]]:
     analysis, wave = review.analysis, wave_of(mark)
     if np.isnan(analysis.marks[lead, beat, mark]):

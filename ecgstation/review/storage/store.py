@@ -143,6 +143,7 @@ class ReviewFile:
         with _reporting(self.path):
             moved = [_move_aside(self.path)] if self.path.exists() else []
         self.path, self._saved = existing_review(self._source) or places_for(self._source)[0], (0, 0)
+        self._kept = set()
         return moved
 
     def _about(self, database: sqlite3.Connection) -> tuple[str, str, int, int] | None:
