@@ -37,7 +37,7 @@ class Verdict(NamedTuple):
 
     @property
     def evidence(self) -> str:
-        return f"pattern match {min(self.chance, 0.99):.0%}"
+        return f"pattern match {100 * min(self.chance, 0.99):.0f} %"
 
 
 @dataclass

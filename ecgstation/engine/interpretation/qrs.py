@@ -30,7 +30,7 @@ BLOCK_MS, LIKE_A_BLOCK = 120, 0.15
 WIDE_MS = 140
 """Our QRS runs some 20 ms longer than an electrocardiograph's, so width alone counts only from here."""
 PRE_EXCITED_PR_MS, PRE_EXCITED_QRS_MS = 140, 115
-NORMAL_AXIS_DEG, FASCICULAR_AXIS_DEG, SURE_FASCICULAR_AXIS_DEG = (-30, 90), -30, -45
+NORMAL_AXIS_DEG, FASCICULAR_AXIS_DEG, SURE_FASCICULAR_AXIS_DEG = (-30, 90), -30, (-90, -45)
 SOKOLOW_MV, CORNELL_MV, R_AVL_MV = 3.5, {"female": 2.0, "male": 2.8}, 1.1
 LOW_LIMB_MV, LOW_CHEST_MV = 0.5, 1.0
 
@@ -95,7 +95,8 @@ def axis(exam: Exam) -> None:
     measured = f"QRS axis {signed(degrees)}°"
     leftward = degrees < FASCICULAR_AXIS_DEG and not exam.withholds("LAFB", exam.if_lacking(LEADS_OF["LAFB"]))
     if leftward and (verdict := exam.verdict("LAFB")).is_yes:
-        wording = "Possible left anterior fascicular block" * (degrees > SURE_FASCICULAR_AXIS_DEG)
+        is_sure = SURE_FASCICULAR_AXIS_DEG[0] <= degrees <= SURE_FASCICULAR_AXIS_DEG[1]
+        wording = "" if is_sure else "Possible left anterior fascicular block"
         shape = f"S {exam.depth_mv('III'):.1f} mV deep in III, R {_mv(exam.of_lead('aVL', 'r_mv'))} in aVL"
         _say(exam, "LAFB", f"{measured}, {shape}; {verdict.evidence}", ("II", "III", "aVL", "aVF"), wording=wording)
     low, high = NORMAL_AXIS_DEG

@@ -108,9 +108,11 @@ def long_qt(exam: Exam) -> None:
     own_ms = qtc_ms - max(qrs_ms - WIDEST_PLAIN_QRS_MS, 0)
     if own_ms < limit_ms:
         return
-    evidence = f"QTc {qtc_ms} ms (Fridericia)" + f", or {own_ms} ms allowing for a QRS of {qrs_ms} ms" * (
-        own_ms < qtc_ms
-    )
+    evidence = f"QTc {qtc_ms} ms (Fridericia)"
+    if own_ms < qtc_ms:
+        evidence += f", or {own_ms} ms allowing for a QRS of {qrs_ms} ms"
+    elif exam.has("RBBB", "LBBB"):
+        evidence += ", which the bundle branch block lengthens"
     evidence += f"; limit {limit_ms} ms" + "; its marks are doubtful" * (DEFAULT_QTC in exam.measurements.doubtful)
     urgent = own_ms > URGENT_QTC_MS
     wording = (

@@ -21,7 +21,7 @@ SINUS_BPM = (60, 100)
 ADULT_RATE_YEARS = 12
 UPWARD_P_DEG, INVERTED_P_MV = -30, -0.05
 """The axis of so small a wave is rough, so the P wave must be plainly inverted too."""
-REGULAR = 0.06
+REGULAR, IRREGULAR = 0.06, 0.12
 """The mean change from one interval to the next, as a share of it."""
 WIDE_TACHYCARDIA_BPM, WIDE_MS, NARROW_TACHYCARDIA_BPM = 120, 140, 140
 
@@ -87,8 +87,7 @@ def ventricular_tachycardia(exam: Exam) -> None:
         return
     if runs := _of(exam, "VT"):
         sustained = max(run.end - run.start for run in runs) >= LASTING_S * exam.sequence.fs
-        whole = 2 * len(_beats_of(runs)) > len(exam.sequence.beats)
-        wording = "Ventricular tachycardia" if sustained or whole else "Non-sustained ventricular tachycardia"
+        wording = "" if sustained or _fill_it(exam, runs) else "Non-sustained ventricular tachycardia"
         exam.say(Statement("VT", _runs(runs), _beats_of(runs), wording=wording, urgent=True))
     elif rate_bpm > WIDE_TACHYCARDIA_BPM and qrs_ms >= WIDE_MS and _is_regular_with_no_p(exam):
         # With no other beat to compare them with, the classifier takes such beats for the patient's own.
@@ -124,7 +123,7 @@ def atrial_arrhythmia(exam: Exam) -> None:
 def supraventricular_tachycardia(exam: Exam) -> None:
     rate_bpm = exam.value("hr_bpm") or 0
     if runs := _of(exam, "SVT"):
-        wording = "" if 2 * len(_beats_of(runs)) > len(exam.sequence.beats) else "Run of supraventricular tachycardia"
+        wording = "" if _fill_it(exam, runs) else "Run of supraventricular tachycardia"
         exam.say(Statement("SVT", _runs(runs), _beats_of(runs), wording=wording))
     elif rate_bpm >= NARROW_TACHYCARDIA_BPM and _is_regular_with_no_p(exam) and not exam.has("AF", "AFL", "VT"):
         exam.say(Statement("SVT", f"Regular at {rate_bpm}/min, no P waves found", exam.averaged))
@@ -135,16 +134,19 @@ def sinus_rhythm(exam: Exam) -> None:
     sequence, rate_bpm, axis = exam.sequence, exam.value("hr_bpm"), exam.value("p_axis_deg")
     own = np.flatnonzero((sequence.classes == "N") & (sequence.rhythms == Rhythm.ORDINARY))
     is_strip = sequence.n_samples < 2 * LASTING_S * sequence.fs
-    explained = exam.has("AF", "AFL", "AVB3", "PACED", "VT", "SVT")
+    explained = exam.has("AF", "AFL", "AVB3", "PACED") or any(_is_the_rhythm(exam, code) for code in ("VT", "SVT"))
     if (is_strip and exam.has("AF", "AFL", "AVB3")) or rate_bpm is None:
         return
     with_p = own[~np.isnan(exam.marks[:, own, Mark.P_ON]).all(axis=0)]
     if len(own) < LEAST_BEATS - 1 or 2 * len(with_p) < len(own) or (exam.has("PACED") and is_strip):
         if not explained:
             evidence = f"{rate_bpm}/min; P waves found before {len(with_p):,} of {counted(len(own), 'normal beat')}"
+            if len(own) >= LEAST_BEATS and IRREGULAR < irregularity(sequence.clean_rr_ms) < np.inf:
+                evidence += "; irregular, so look for atrial fibrillation"
             exam.say(Statement("UNDETERMINED", evidence, own))
         return
-    if len(own) < len(sequence.beats) / 2 and explained and len(rr_ms := _known(sequence.normal_rr_ms)):
+    is_minor = len(own) < len(sequence.beats) / 2 and (explained or exam.has("VT", "SVT"))
+    if is_minor and len(rr_ms := _known(sequence.normal_rr_ms)):
         rate_bpm = round(60_000 / float(rr_ms.mean()))
     evidence = f"{rate_bpm}/min; P before {len(with_p):,} of {counted(len(own), 'normal beat')}"
     evidence += "" if axis is None else f", axis {axis}°".replace("-", "−")
@@ -207,6 +209,16 @@ def irregularity(rr_ms: Floats) -> float:
 def _is_regular_with_no_p(exam: Exam) -> bool:
     regular = irregularity(exam.sequence.clean_rr_ms) < REGULAR
     return regular and exam.value("pr_ms") is None and not is_ventricle_paced(exam)
+
+
+def _is_the_rhythm(exam: Exam, code: str) -> bool:
+    """Of a tachycardia: it is stated, and not for mere runs in another rhythm."""
+    runs = _of(exam, code)
+    return exam.has(code) and (not runs or _fill_it(exam, runs))
+
+
+def _fill_it(exam: Exam, runs: Sequence[Episode]) -> bool:
+    return 2 * len(_beats_of(runs)) > len(exam.sequence.beats)
 
 
 def _mostly(chosen: Bools) -> bool:

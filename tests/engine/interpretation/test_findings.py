@@ -115,6 +115,18 @@ def test_what_is_simulated_is_found_with_its_numbers(changes, code, in_evidence)
     assert len(statement.beats)
 
 
+def test_a_run_of_tachycardia_does_not_explain_the_rhythm_around_it():
+    analysis = analysed(signal(cycle=NORMAL_CYCLE.scaled("P", 0)))
+    classes, beats = np.full(len(analysis.beats), "N"), analysis.beats.copy()
+    classes[4:7], beats[4:7] = "S", beats[3] + np.arange(1, 4) * FS // 3
+    rr_ms = np.diff(beats, prepend=np.nan) * 1000 / FS
+    rhythms = np.zeros_like(analysis.rhythms)
+    found = read_as(replace(analysis, beats=beats, classes=classes, rr_ms=rr_ms, rhythms=rhythms)).statements
+    evidence = {statement.code: statement.evidence for statement in found}
+    assert "3 beats at 18" in evidence["SVT"]
+    assert evidence["UNDETERMINED"].endswith("irregular, so look for atrial fibrillation")
+
+
 def test_the_beats_behind_a_finding_are_named():
     assert said(signal(extrasystoles={3: "ventricular", 7: "ventricular"}))["PVC"].beats.tolist() == [3, 7]
 
