@@ -8,9 +8,8 @@ from PySide6.QtCore import QObject, Signal
 from ecgstation.engine.conditioning.filters import Filters
 from ecgstation.gui.paper.layout import STANDARD_GAIN_MM_MV, STANDARD_SPEED_MM_S, Layout
 from ecgstation.gui.theme import PAPER, Theme
+from ecgstation.scales import GAINS_MM_MV, SPEEDS_MM_S
 
-SPEEDS_MM_S = (5.0, 12.5, 25.0, 50.0, 100.0)
-GAINS_MM_MV = (2.5, 5.0, 10.0, 20.0, 40.0)
 # By key, the default first. The engine's own list would load SciPy before the window shows; a test keeps the two equal.
 QTC_FORMULAS = {f"qtc_{name.lower()}_ms": name for name in ("Fridericia", "Bazett", "Framingham", "Hodges")}
 

@@ -10,12 +10,13 @@ from PySide6.QtWidgets import QApplication, QMainWindow
 
 from ecgstation.engine.conditioning.filters import Filters
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.display import GAINS_MM_MV, QTC_FORMULAS, SPEEDS_MM_S
+from ecgstation.gui.display import QTC_FORMULAS
 from ecgstation.gui.paper.layout import Layout
 from ecgstation.gui.recent import MOST_RECENT
 from ecgstation.gui.remembered import recall, recall_choice, remember_all
 from ecgstation.gui.theme import DARK, PAPER
 from ecgstation.gui.workspace import Workspace
+from ecgstation.scales import GAINS_MM_MV, SPEEDS_MM_S
 
 FIRST_SIZE = QSize(1920, 1120)
 """On a smaller screen the window starts maximised."""

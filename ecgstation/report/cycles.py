@@ -12,10 +12,11 @@ from ecgstation.engine.boundaries.model import DOUBTFUL_BELOW
 from ecgstation.engine.cycles.amplitudes import LEAD_QUANTITIES
 from ecgstation.engine.marks import Mark
 from ecgstation.report.arrangement import in_rows, lead_groups
-from ecgstation.report.drawing import LARGE_BOX_MM, PULSE_MM, RULE, TRACES_MM, WIDTH_MM, Block, Column
+from ecgstation.report.drawing import PULSE_MM, RULE, TRACES_MM, WIDTH_MM, Block, Column
 from ecgstation.report.lettering import BLACK, BLUE, NOTE, SMALL, STRONG, Lettering, Style
 from ecgstation.report.wording import gain_in_words
 from ecgstation.review.review import Review
+from ecgstation.scales import LARGE_BOX_MM
 from ecgstation.wording import NOT_MEASURED, counted, signed
 
 SHOWN_MARKS = (Mark.P_ON, Mark.P_OFF, Mark.QRS_ON, Mark.QRS_OFF, Mark.T_OFF)

@@ -11,11 +11,11 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from ecgstation.arrays import Floats, runs_of
 from ecgstation.polygons import polygon_of
 from ecgstation.report.lettering import BLACK, BODY, HEADING, Lettering, Line, Style
+from ecgstation.scales import LARGE_BOX_MM
 
 PULSE_MM, TRACES_MM = 10, 250
 WIDTH_MM = PULSE_MM + TRACES_MM
 """Of everything on the page. Letter paper leaves 9.7 mm on either side."""
-LARGE_BOX_MM = 5
 PULSE_S = 0.2
 TRACE_PEN_MM = 0.22
 SHADE = "#e6e6e6"

@@ -7,12 +7,11 @@ from ecgstation.engine.conditioning.filters import Filters
 from ecgstation.engine.measurements import DEFAULT_QTC, QT_CORRECTIONS
 from ecgstation.recording import LEAST_HOLTER_S, Recording
 from ecgstation.review.comparison import Comparison
+from ecgstation.scales import GAINS_MM_MV, SPEEDS_MM_S
 
 KINDS = ("resting", "holter")
 PAPERS = ("a4", "letter")
 LAYOUTS = ("3x4", "6x2")
-SPEEDS_MM_S = (5.0, 12.5, 25.0, 50.0, 100.0)
-GAINS_MM_MV = (2.5, 5.0, 10.0, 20.0, 40.0)
 
 
 class ReportError(Exception):

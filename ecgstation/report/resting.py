@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from ecgstation.report.arrangement import lead_groups
 from ecgstation.report.cycles import add_averages
-from ecgstation.report.drawing import LARGE_BOX_MM, TRACES_MM, WIDTH_MM, Block, Column, height_of
+from ecgstation.report.drawing import TRACES_MM, WIDTH_MM, Block, Column, height_of
 from ecgstation.report.findings import add_withheld
 from ecgstation.report.frame import CAPTION_MM, Body, Frame
 from ecgstation.report.lettering import ALERT, SMALL
 from ecgstation.report.regimen import add_regimen
 from ecgstation.report.strips import LOWER_GAINS, Strips
 from ecgstation.report.summary import add_device, add_measurements, add_opinion, add_rhythm, add_warnings
+from ecgstation.scales import LARGE_BOX_MM
 
 SUMMARY_MM, TALLEST_SUMMARY_MM = 40, 55
 """The least height of the columns on the first page, and what the traces leave at most for findings and conclusion."""

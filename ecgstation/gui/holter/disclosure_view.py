@@ -54,12 +54,6 @@ class DisclosureView(QWidget):
         for changed in (desk.cursor.changed, desk.document.selected):
             changed.connect(self._give_way)
 
-    def point_of(self, time_s: float) -> QPointF:
-        """On the baseline."""
-        model = self._model
-        row, along_s = divmod(time_s - model.start_of(model.first), model.line_s)
-        return QPointF(LEFT_PX + along_s * self._px_per_s, HEAD_PX + row * ROW_PX + BASELINE_PX)
-
     def paintEvent(self, event: QPaintEvent) -> None:
         desk, model, theme = self._desk, self._model, self._desk.display.theme
         with QPainter(self) as painter:

@@ -12,9 +12,7 @@ from ecgstation.gui.holter.digest import Events
 from ecgstation.gui.holter.rhythm import RhythmDigest
 from ecgstation.gui.later import edits, rhythm_edits
 from ecgstation.gui.paper.viewport import Viewport
-
-LEAD_IN_SHARE = 0.25
-"""Of the page, before an episode that is too long for it: the onset tells most."""
+from ecgstation.scales import LEAD_IN_SHARE
 
 
 class EventStepper(QObject):

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QWidget
 from ecgstation.arrays import Floats
 from ecgstation.gui.panels.plot import LEFT, write
 from ecgstation.gui.paper.ink import draw_curve
-from ecgstation.gui.paper.layout import LARGE_BOX_MM
 from ecgstation.gui.paper.tiles import grid_sheet
 from ecgstation.gui.theme import Theme
+from ecgstation.scales import LARGE_BOX_MM
 
 BOX_PX, HEIGHT_PX = 20, 180
 SPEED_MM_S, GAIN_MM_MV = 25, 10

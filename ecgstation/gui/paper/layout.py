@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
+from ecgstation.scales import LARGE_BOX_MM
+
 STANDARD_SPEED_MM_S = 25.0
 STANDARD_GAIN_MM_MV = 10.0
 STANDARD_ORDER = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
-LARGE_BOX_MM = 5
 MARGIN_MM = 10
 """Left of the traces, for the calibration pulse."""
 PAGE_MM = 250

@@ -14,7 +14,7 @@ from ecgstation.gui.holter.rhythm import RhythmDigest
 from ecgstation.gui.paper.bands import paint_bands
 from ecgstation.gui.paper.episodes import paint_episodes, paint_spikes
 from ecgstation.gui.paper.handles import handles_of, paint_handle, paint_tag, tag_place
-from ecgstation.gui.paper.layout import LARGE_BOX_MM, Cell, Page
+from ecgstation.gui.paper.layout import Cell, Page
 from ecgstation.gui.paper.legends import Legends
 from ecgstation.gui.paper.notes import paint_doubts, paint_lone_p
 from ecgstation.gui.paper.rulers import Rulers, beats_between
@@ -24,6 +24,7 @@ from ecgstation.gui.paper.viewport import HEADER_PX, Viewport
 from ecgstation.gui.theme import sized, tint
 from ecgstation.gui.traces import Traces
 from ecgstation.recording import Recording
+from ecgstation.scales import LARGE_BOX_MM
 
 if TYPE_CHECKING:
     from ecgstation.engine.analysis import Analysis

@@ -10,9 +10,9 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter, QPixmap, QTransform
 
 from ecgstation.gui.paper.ink import column_extremes, column_px, image_between, widen
-from ecgstation.gui.paper.layout import LARGE_BOX_MM
 from ecgstation.gui.theme import Theme
 from ecgstation.gui.traces import Traces
+from ecgstation.scales import LARGE_BOX_MM
 
 TILE_PX = 256
 # Drawn beyond each side of a tile, so that the pen's width carries over the join.

@@ -11,10 +11,9 @@ from ecgstation.engine.rhythm.episodes import RATE_BEATS, Episode
 from ecgstation.engine.rhythm.model import BEAT_CLASSES, UNGROUPED
 from ecgstation.engine.rhythm.summary import tally
 from ecgstation.export.rhythm_text import COUPLETS, RUNS, by_code, extent, lasting, longest
+from ecgstation.scales import LEAD_IN_SHARE
 from ecgstation.wording import counted
 
-LEAD_IN_SHARE = 0.25
-"""Of a strip, before the onset of an episode that is too long for it."""
 MOST_FAMILIES = {"V": 3, "S": 2, "F": 1, "Q": 1}
 SHOWN_ENDING = ("VF", "VT", "PAUSE", "AF", "AFL", "SVT", "NO_SIGNAL")
 """How these end matters too."""

@@ -1,17 +1,26 @@
 import numpy as np
 import pytest
+from PySide6.QtCore import QPointF
 
 from ecgstation.engine.conditioning.filters import Filters
 from ecgstation.gui import jobs
 from ecgstation.gui.holter.disclosure import Nib, draw_line
+from ecgstation.gui.holter.disclosure_view import BASELINE_PX, HEAD_PX, LEFT_PX, ROW_PX
 from ecgstation.gui.paper.layout import Layout
+
+
+def point_of(user, time_s):
+    """On the baseline."""
+    model = user.desk.disclosure
+    row, along_s = divmod(time_s - model.start_of(model.first), model.line_s)
+    return QPointF(LEFT_PX + along_s * user.window.disclosure._px_per_s, HEAD_PX + row * ROW_PX + BASELINE_PX)
 
 
 def test_a_click_opens_the_strip_in_the_layout_that_was_there(holter):
     holter.do("3", "5")
     view = holter.window.disclosure
     assert holter.desk.disclosure.start_of(1) == 50
-    holter.click(view, view.point_of(153))
+    holter.click(view, point_of(holter, 153))
     assert holter.paper.isVisible()
     assert holter.desk.display.look.layout is Layout.STACKED
     assert sum(holter.view.in_view_s()) / 2 == pytest.approx(153, abs=0.2)
@@ -33,7 +42,7 @@ def test_pages_leave_out_no_line_and_events_come_into_view(holter):
 def test_ectopic_beats_are_lettered_and_follow_a_correction(holter):
     holter.do("5")
     view, analysis = holter.window.disclosure, holter.document.analysis
-    x, y = view.point_of(analysis.beats[200] / analysis.fs).toPoint().toTuple()
+    x, y = point_of(holter, analysis.beats[200] / analysis.fs).toPoint().toTuple()
 
     def lettered():
         return holter.drawn_in(view, holter.desk.display.theme.danger)[y + 8 : y + 18, x - 4 : x + 5].any()
