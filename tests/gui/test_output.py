@@ -87,6 +87,7 @@ def test_the_comparison_has_the_earlier_corrections_follows_ours_and_is_reported
     panel = user.window.panels.comparison
     assert panel.cells["qt_ms"][1].text() == f"{earlier_ms}"
     assert "same patient" in panel.warnings.text()
+    assert panel.findings.text() == "\n\n".join(panel.comparison.findings) != ""
     assert not panel.alert.isVisible()
     user.document.select_global(Mark.T_OFF)
     user.do(*["Shift+Right"] * 7, "F10", "Shift+K")

@@ -5,10 +5,10 @@ from typing import Generic, TypeVar
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QFrame, QStackedLayout, QWidget
+from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QStackedLayout, QToolButton, QWidget
 
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.widgets import label
+from ecgstation.gui.widgets import describe, label
 from ecgstation.gui.wording import explain
 from ecgstation.gui.worker import Lane
 
@@ -16,6 +16,25 @@ T = TypeVar("T")
 
 # What was on show stays this long while its successor is worked out, so that stepping through beats does not flicker.
 PATIENCE_MS = 250
+
+
+def message_label() -> QLabel:
+    """For what a panel says in place of its content."""
+    message = label(style="empty", wrap=True)
+    message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    return message
+
+
+def view_button(text: str, tip: str) -> QToolButton:
+    """One of a column that chooses what a panel shows. Those with the same parent exclude each other."""
+    button = QToolButton()
+    button.setText(text)
+    describe(button, text.replace("\n", " "), tip)
+    button.setCheckable(True)
+    button.setAutoExclusive(True)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+    return button
 
 
 class Panel(QFrame, Generic[T]):
@@ -26,8 +45,7 @@ class Panel(QFrame, Generic[T]):
     def __init__(self, desk: Desk, content: QWidget, subject: str) -> None:
         super().__init__()
         self.desk, self._content, self._subject = desk, content, subject
-        self.message = label(style="empty", wrap=True)
-        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message = message_label()
         self._pages = QStackedLayout(self)
         self._pages.addWidget(self.message)
         self._pages.addWidget(content)

@@ -1,6 +1,7 @@
 """The recording on show beside an earlier one: their averaged cycles overlaid, and what has changed."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,7 +29,8 @@ BOUNDARIES = (Mark.P_ON, Mark.QRS_ON, Mark.QRS_OFF, Mark.T_OFF)
 HINT = "Choose an earlier recording of this patient, to see what has changed."
 LEAST_MARKED_PX = 90
 """In a lower plot the boundaries' ticks would look like waves."""
-TABLE_WIDTH_PX = 310
+TABLE_WIDTH_PX, FINDINGS_WIDTH_PX = 276, 210
+AROUND_WAVES_MS, USUAL_PR_MS = 80.0, 200.0
 
 
 class OverlayPlot(QWidget):
@@ -99,6 +101,8 @@ class ComparisonPanel(QFrame):
         self.choose.setToolTip("Choose the earlier recording (Ctrl+Shift+K)")
         self.leads.setToolTip("All leads, or the selected one (Shift+K)")
         self.stop.setToolTip("Put the earlier recording away (Ctrl+Shift+X)")
+        self.findings = label(style="reason", wrap=True)
+        self._beside = _scrolling(self.findings, FINDINGS_WIDTH_PX)
         self.cells: dict[str, list[QLabel]] = {}
         self._table, self._body = QGridLayout(), QWidget()
         self._arrange()
@@ -116,25 +120,21 @@ class ComparisonPanel(QFrame):
         self._follow()
 
     def _arrange(self) -> None:
-        top, page, side = QHBoxLayout(), QFrame(), QScrollArea(widgetResizable=True)
+        top, figures = QHBoxLayout(), QWidget()
         top.addWidget(self.about, 1)
         for button in (self.leads, self.choose, self.stop):
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             top.addWidget(button)
+        figures.setLayout(self._table)
+        self._table.setContentsMargins(0, 0, 0, 0)
         self._table.setVerticalSpacing(1)
         for place, title in enumerate(("Earlier", "Now", "Change"), 1):
             self._table.addWidget(label(title, "small"), 0, place, Qt.AlignmentFlag.AlignRight)
-        figures = QVBoxLayout(page)
-        figures.setContentsMargins(6, 0, 6, 0)
-        figures.addLayout(self._table)
-        figures.addStretch()
-        side.setWidget(page)
-        side.setFixedWidth(TABLE_WIDTH_PX)
-        side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         body = QHBoxLayout(self._body)
         body.setContentsMargins(0, 0, 0, 0)
         body.addWidget(self.plot, 1)
-        body.addWidget(side)
+        body.addWidget(_scrolling(figures, TABLE_WIDTH_PX))
+        body.addWidget(self._beside)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(12, 3, 4, 2)
         layout.setSpacing(2)
@@ -143,8 +143,7 @@ class ComparisonPanel(QFrame):
         layout.addWidget(self.warnings)
         layout.addWidget(self._body, 1)
         layout.addStretch()
-        for surface in (self, page):
-            surface.setObjectName("surface")
+        self.setObjectName("surface")
 
     def _follow(self) -> None:
         self._desk.worker.cancel(self._job)
@@ -181,10 +180,12 @@ class ComparisonPanel(QFrame):
         grave = [warnings.pop(0)] if comparison and comparison.patients_differ else []
         grave += filter(None, [comparison.qtc_alert(qtc) if comparison else None])
         say(self.alert, "  ".join(f"⚠ {text}" for text in grave))
-        say(self.warnings, "  ".join([*warnings, *(comparison.findings if comparison else ())]))
+        say(self.warnings, " ".join(warnings))
         if comparison is None:
             return
-        self.plot.overlay = comparison.overlay
+        self.findings.setText("\n\n".join(comparison.findings))
+        self._beside.setVisible(bool(comparison.findings))
+        self.plot.overlay = overlay if isinstance(overlay := comparison.overlay, str) else _around_waves(overlay)
         self.plot.update()
         for key, change in comparison.changes.items():
             if key == qtc or key not in QTC_FORMULAS:
@@ -203,6 +204,30 @@ class ComparisonPanel(QFrame):
                 side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
                 self._table.addWidget(cell, len(self.cells), place, side)
         return self.cells[key]
+
+
+def _scrolling(content: QWidget, width_px: int) -> QScrollArea:
+    page, area = QFrame(), QScrollArea(widgetResizable=True)
+    page.setObjectName("surface")
+    layout = QVBoxLayout(page)
+    layout.setContentsMargins(6, 0, 4, 0)
+    layout.addWidget(content)
+    layout.addStretch()
+    area.setWidget(page)
+    area.setFixedWidth(width_px)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area
+
+
+def _around_waves(overlay: "Overlay") -> "Overlay":
+    """Without the stretches before both P waves and after both T waves, which would take half of a small plot."""
+    marks_ms = np.array([overlay.now_marks_ms, overlay.earlier_marks_ms])
+    # A wave that is not marked may still be there to see, so a missing T end cuts nothing off.
+    first_ms, last_ms = np.fmin.reduce(marks_ms[:, Mark.P_ON], initial=-USUAL_PR_MS), marks_ms[:, Mark.T_OFF].max()
+    kept = ~((overlay.times_ms < first_ms - AROUND_WAVES_MS) | (overlay.times_ms > last_ms + AROUND_WAVES_MS))
+    return replace(
+        overlay, times_ms=overlay.times_ms[kept], now_mv=overlay.now_mv[:, kept], earlier_mv=overlay.earlier_mv[:, kept]
+    )
 
 
 def _figure(row: "Row") -> str:

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -13,12 +13,17 @@ from ecgstation.engine.marks import QRS_COMPLEX, WAVES, Mark
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.panels.plot import (
     CENTRE,
-    LEFT,
     RIGHT,
+    RIGHT_PX,
+    TOP_PX,
     Axes,
+    Legend,
+    draw_caption,
     draw_frame,
     draw_time_axis,
     draw_voltage_axis,
+    inside_margins,
+    picked,
     ticks,
     voltage_range,
     write,
@@ -32,8 +37,6 @@ if TYPE_CHECKING:
     from ecgstation.engine.analysis import Analysis
     from ecgstation.engine.epoch import Epoch
 
-LEFT_PX, TOP_PX, RIGHT_PX, BOTTOM_PX = 44, 24, 10, 20
-PICK_PX = 8.0
 NAME_PX = 32
 MOST_MEMBERS_IN_FULL = 30
 """More are only a haze, which looks the same from every other sample and is drawn sooner."""
@@ -70,7 +73,7 @@ class CyclePlot(QWidget):
         return average.global_marks_ms if average else np.empty(0)
 
     def axes(self, traces_mv: Floats, epoch: "Epoch") -> Axes:
-        box = QRectF(self.rect()).adjusted(LEFT_PX, TOP_PX, -RIGHT_PX, -BOTTOM_PX)
+        box = inside_margins(QRectF(self.rect()))
         times_ms = epoch.window.times_ms
         return Axes(box, (float(times_ms[0]), float(times_ms[-1])), voltage_range(traces_mv))
 
@@ -84,14 +87,9 @@ class CyclePlot(QWidget):
         draw_time_axis(painter, axes, [(ms, signed(ms, "g") if ms else "0 ms") for ms in times_ms], theme)
         draw_frame(painter, axes, theme)
 
-    def _draw_caption(self, painter: QPainter, title: str, legend: list[tuple[QPen, str]], hint: str = "") -> None:
-        theme, box = self._display.theme, QRectF(LEFT_PX - 32, 3, self.width() - LEFT_PX + 32, TOP_PX - 5)
-        box.setLeft(box.left() + 12 + write(painter, box, LEFT, title, theme.text, bold=True))
-        for pen, text in legend:
-            if box.width() > 50:
-                painter.setPen(pen)
-                painter.drawLine(QLineF(box.left(), box.center().y(), box.left() + 14, box.center().y()))
-                box.setLeft(box.left() + 28 + write(painter, box.adjusted(18, 0, 0, 0), LEFT, text, theme.muted))
+    def _draw_caption(self, painter: QPainter, title: str, legend: Legend, hint: str = "") -> None:
+        theme = self._display.theme
+        box = draw_caption(painter, QRectF(12, 3, self.width() - 12, TOP_PX - 5), title, legend, theme)
         if hint and painter.fontMetrics().horizontalAdvance(hint) < box.width() - RIGHT_PX:
             write(painter, box.adjusted(0, 0, -RIGHT_PX, 0), RIGHT, hint, theme.muted)
 
@@ -114,10 +112,7 @@ class CyclePlot(QWidget):
                 write(painter, name, CENTRE, wave.name, colour, bold=True)
 
     def _nearest(self, axes: Axes, traces_mv: Floats, point: QPointF) -> int | None:
-        """Which of the traces passes closest to a click, if any is close."""
-        x = np.linspace(axes.box.left(), axes.box.right(), traces_mv.shape[1])
-        reach = np.nan_to_num(np.hypot(x - point.x(), axes.y(traces_mv) - point.y()), nan=np.inf).min(axis=1)
-        return int(reach.argmin()) if len(reach) and reach.min() <= PICK_PX else None
+        return picked(np.linspace(axes.box.left(), axes.box.right(), traces_mv.shape[1]), axes.y(traces_mv), point)
 
 
 class MembersPlot(CyclePlot):
@@ -151,7 +146,7 @@ class MembersPlot(CyclePlot):
             right = axes.x(float(epoch.window.times_ms[::step][-1]))
             for member in members:
                 draw_thin(painter, axes.box.left(), right, axes.y(traces_mv[member, ::step]), faint)
-            legend = [(QPen(QColor(theme.trace), 2), f"mean of {average.count}")] if average else []
+            legend: Legend = [(QPen(QColor(theme.trace), 2), f"mean of {average.count}")] if average else []
             if epoch.informative is not None:
                 pen = QPen(QColor(theme.accent), 1.3, Qt.PenStyle.DashLine)
                 y = axes.y(traces_mv[epoch.beats.index(epoch.informative)])

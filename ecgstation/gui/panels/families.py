@@ -9,20 +9,21 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QStackedLayout, 
 
 from ecgstation.engine.rhythm.model import BEAT_CLASSES, UNCLASSED
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.family_cards import FamilyCards, in_words
+from ecgstation.gui.panels.base import message_label
+from ecgstation.gui.panels.family_cards import CARD, FamilyCards, in_words
 from ecgstation.gui.panels.family_members import FamilyMembers
 from ecgstation.gui.widgets import ElidedLabel, column, label, row
 from ecgstation.review.corrections import NOT_BEATS
 
 CARDS_AND_MEMBERS_SHARES = (3, 2)
+LEAST_CARDS, SCROLL_BAR_PX = 2, 16
 
 
 class FamiliesPanel(QFrame):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk, self._gallery = desk, desk.gallery
-        self.message, self.caption, self.place = label(style="empty", wrap=True), ElidedLabel(), label(style="muted")
-        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message, self.caption, self.place = message_label(), ElidedLabel(), label(style="muted")
         self.cards, self.members, controls = FamilyCards(desk), FamilyMembers(desk), QWidget()
         self.buttons: dict[str, QToolButton] = {}
         self._line = QHBoxLayout(controls)
@@ -71,6 +72,8 @@ class FamiliesPanel(QFrame):
         gallery, family = self._gallery, self._gallery.current
         self.message.setText("" if gallery.families else self._why_empty())
         self._pages.setCurrentIndex(int(bool(gallery.families)))
+        # The beats get the room that a few cards do not need.
+        self.cards.setMaximumWidth(max(len(gallery.families or ()), LEAST_CARDS) * CARD.width() + SCROLL_BAR_PX)
         for text in (*BEAT_CLASSES, "Not beats", "Automatic"):
             self.buttons[text].setEnabled(gallery.has_choice())
         self.buttons["Merge"].setEnabled(gallery.has_several())

@@ -85,7 +85,7 @@ class FamilyMembers(QWidget):
                     painter.fillRect(qrs, tint(theme.waves[1], 0.1))
                     axes.curve(painter, traces_mv[place], QColor(theme.trace), 1.0)
                 line = QRectF(box.left() + 4, box.bottom() - 14, box.width() - 8, 14)
-                write(painter, line, LEFT, clock.at(sample / analysis.fs, with_day=False), theme.muted)
+                write(painter, line, LEFT, clock.at(sample / analysis.fs, 1, with_day=False), theme.muted)
                 beat = int(analysis.beats.searchsorted(sample))
                 if sample in analysis.beats[beat : beat + 1]:
                     by_hand = review.corrections.get(Key(Kind.LABEL, sample)) is not AUTOMATIC

@@ -9,8 +9,19 @@ from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.lead_bars import BOTTOM_PX, TOP_PX, Figure, LeadBars
-from ecgstation.gui.panels.plot import CENTRE, LEFT, RIGHT, Axes, draw_frame, draw_time_axis, ticks, write
+from ecgstation.gui.panels.lead_bars import LeadBars, ThemedPlot
+from ecgstation.gui.panels.plot import (
+    BOTTOM_PX,
+    CENTRE,
+    LEFT,
+    RIGHT,
+    TOP_PX,
+    Axes,
+    draw_frame,
+    draw_time_axis,
+    ticks,
+    write,
+)
 from ecgstation.gui.theme import Theme, tint
 from ecgstation.gui.widgets import label, say
 from ecgstation.wording import signed
@@ -52,7 +63,7 @@ class HighFrequencyView(QWidget):
         self.leads.show_values(result.per_lead, note=f"mean {signed(result.score, '+.2f')}; up: towards infarction")
 
 
-class Components(Figure):
+class Components(ThemedPlot):
     """A row for each band: the component, and beside it its power spectrum. Each fills its own row."""
 
     def __init__(self, desk: Desk) -> None:

@@ -4,16 +4,15 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QStackedWidget, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
 from ecgstation.gui import jobs
 from ecgstation.gui.actions import Command
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.base import Panel
+from ecgstation.gui.panels.base import Panel, message_label, view_button
 from ecgstation.gui.panels.high_frequency_view import HighFrequencyView
 from ecgstation.gui.panels.screen_view import ScreenView
-from ecgstation.gui.widgets import label, row
+from ecgstation.gui.widgets import row
 from ecgstation.review.finding_text import NO_RULING_OUT
 
 if TYPE_CHECKING:
@@ -36,13 +35,8 @@ class InfarctionPanel(Panel[Worked | None]):
     def __init__(self, desk: Desk) -> None:
         side, views = QWidget(), QStackedWidget()
         super().__init__(desk, row(side, views, shares=(0, 1)), "infarction screen")
-        self.verdict, self.details, self.reason = (
-            ScreenView(desk),
-            HighFrequencyView(desk),
-            label("", "empty", wrap=True),
-        )
-        self.reason.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._views, self._choice = views, QButtonGroup(self)
+        self.verdict, self.details, self.reason = ScreenView(desk), HighFrequencyView(desk), message_label()
+        self._views = views
         # The paper gets the height that the panel does not need.
         views.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         for view in (self.verdict, self.details, self.reason):
@@ -50,9 +44,8 @@ class InfarctionPanel(Panel[Worked | None]):
         layout = QVBoxLayout(side)
         layout.setContentsMargins(8, 5, 4, 4)
         layout.setSpacing(0)
-        self.buttons = [_button(text, tip) for text, tip in VIEWS.items()]
+        self.buttons = [view_button(text, f"{tip} (Ctrl+F11 switches)") for text, tip in VIEWS.items()]
         for button in self.buttons:
-            self._choice.addButton(button)
             layout.addWidget(button)
         layout.addStretch()
         self.buttons[0].setChecked(True)
@@ -94,17 +87,6 @@ class InfarctionPanel(Panel[Worked | None]):
     def _give_reason(self, text: str) -> None:
         self.reason.setText(text)
         self._views.setCurrentWidget(self.reason)
-
-
-def _button(text: str, tip: str) -> QToolButton:
-    button = QToolButton()
-    button.setText(text)
-    button.setAccessibleName(text.replace("\n", " "))
-    button.setToolTip(f"{tip} (Ctrl+F11 switches)")
-    button.setCheckable(True)
-    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-    return button
 
 
 def _worked(recording: "Recording", analysis: "Analysis", lead: str | None) -> Worked:

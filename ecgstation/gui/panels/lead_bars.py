@@ -7,14 +7,12 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.plot import CENTRE, LEFT, RIGHT, Axes, ticks, write
+from ecgstation.gui.panels.plot import BOTTOM_PX, CENTRE, LEFT, RIGHT, TOP_PX, Axes, ticks, write
 from ecgstation.gui.theme import Theme, tint
 from ecgstation.wording import signed
 
-TOP_PX, BOTTOM_PX = 24, 18
 
-
-class Figure(QWidget):
+class ThemedPlot(QWidget):
     """A plot that follows the theme."""
 
     def __init__(self, desk: Desk, name: str, tip: str) -> None:
@@ -43,7 +41,7 @@ class Figure(QWidget):
         write(painter, box, LEFT, note, theme.muted)
 
 
-class LeadBars(Figure):
+class LeadBars(ThemedPlot):
     left_px = 28
     least_reach = 1.0
     """So that bars which hardly count do not fill the plot."""
@@ -91,6 +89,8 @@ class LeadBars(Figure):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         analysis = self._document.analysis
-        for lead in self._values if analysis and event.button() == Qt.MouseButton.LeftButton else ():
-            if analysis and lead in analysis.leads and self.column(lead).contains(event.position()):
+        if analysis is None or event.button() != Qt.MouseButton.LeftButton:
+            return
+        for lead in self._values:
+            if lead in analysis.leads and self.column(lead).contains(event.position()):
                 self._document.select(analysis.leads.index(lead), self._document.selection.beat)

@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QSlider, QStackedLayout, QToolButton, QWidget
 
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.panels.base import message_label
 from ecgstation.gui.panels.plot import LEFT, Axes, write
 from ecgstation.gui.paper.ink import draw_curve
 from ecgstation.gui.theme import tint
@@ -19,8 +20,7 @@ class LikesPanel(QFrame):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk, self._finder = desk, desk.finder
-        self.message, self.count, self._threshold = label(style="empty", wrap=True), label(), label(style="muted")
-        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message, self.count, self._threshold = message_label(), label(), label(style="muted")
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(SLIDER_STEPS)
         self.slider.setAccessibleName("Threshold")

@@ -1,13 +1,13 @@
 """Axes, captions and legends for the panels' plots."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from ecgstation.arrays import Floats
 from ecgstation.gui.paper.ink import draw_curve
@@ -15,7 +15,12 @@ from ecgstation.gui.theme import Theme, sized, tint
 from ecgstation.wording import signed
 
 Values = TypeVar("Values", float, Floats)
+Legend = list[tuple[QPen | Callable[[QPainter, QPointF], None], str]]
+"""Each entry is the pen of a line, or what draws a sign, and its meaning."""
 
+LEFT_PX, TOP_PX, RIGHT_PX, BOTTOM_PX = 44, 24, 10, 20
+"""Around a plot, for its caption and the labels of its axes."""
+PICK_PX = 8.0
 LEAST_RANGE_MV = 0.4
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -40,6 +45,16 @@ class Axes:
         """`values` are evenly spaced over the whole of the x axis."""
         y = np.clip(self.y(values), self.box.top() - self.box.height(), self.box.bottom() + self.box.height())
         draw_curve(painter, self.box.left(), self.box.right(), y, colour, width_px)
+
+
+def inside_margins(room: QRectF) -> QRectF:
+    return room.adjusted(LEFT_PX, TOP_PX, -RIGHT_PX, -BOTTOM_PX)
+
+
+def picked(x: Floats, y: Floats, click: QPointF) -> int | None:
+    """Which row of points passes closest to a click, if any is close."""
+    reach = np.nan_to_num(np.hypot(x - click.x(), y - click.y()), nan=np.inf).min(axis=1)
+    return int(reach.argmin()) if len(reach) and reach.min() <= PICK_PX else None
 
 
 def voltage_range(traces_mv: Floats) -> tuple[float, float]:
@@ -69,13 +84,39 @@ def write(
     return painter.fontMetrics().horizontalAdvance(text)
 
 
+def draw_caption(painter: QPainter, box: QRectF, title: str, legend: Legend, theme: Theme) -> QRectF:
+    """With as much of the legend as fits. Gives the room that is left."""
+    box = box.adjusted(10 + write(painter, box, LEFT, title, theme.text, bold=True), 0, 0, 0)
+    for key, text in legend:
+        if box.width() < 40:
+            break
+        if isinstance(key, QPen):
+            sample = QPen(key)
+            sample.setCapStyle(Qt.PenCapStyle.FlatCap)
+            painter.setPen(sample)
+            painter.drawLine(QLineF(box.left(), box.center().y(), box.left() + 13, box.center().y()))
+        else:
+            key(painter, QPointF(box.left() + 7, box.center().y()))
+        box.setLeft(box.left() + 24 + write(painter, box.adjusted(16, 0, 0, 0), LEFT, text, theme.muted))
+    return box
+
+
+def write_level(painter: QPainter, axes: Axes, level: float, text: str, theme: Theme) -> None:
+    box = QRectF(axes.box.left() - 64, round(axes.y(level)) - 7, 59, 14)
+    write(painter, box, RIGHT, text, theme.muted)
+
+
+def draw_levels(painter: QPainter, axes: Axes, labels: Iterable[tuple[float, str]], theme: Theme) -> None:
+    """A line across the plot at each, which is firmer at zero."""
+    for level, text in labels:
+        line = QRectF(axes.box.left(), round(axes.y(level)), axes.box.width(), 1)
+        painter.fillRect(line, tint(theme.border, 0.45 if level else 1))
+        write_level(painter, axes, level, text, theme)
+
+
 def draw_voltage_axis(painter: QPainter, axes: Axes, theme: Theme, *, is_calibrated: bool) -> None:
-    box = axes.box
-    for level_mv in ticks(axes.y_range, box.height(), 20) if is_calibrated else [0.0]:
-        y = round(axes.y(level_mv))
-        painter.fillRect(QRectF(box.left(), y, box.width(), 1), tint(theme.border, 0.45 if level_mv else 1))
-        text = signed(level_mv, "g") if level_mv else "0 mV" if is_calibrated else "uncal."
-        write(painter, QRectF(box.left() - 44, y - 7, 39, 14), RIGHT, text, theme.muted)
+    labels = [(mv, signed(mv, "g") if mv else "0 mV") for mv in ticks(axes.y_range, axes.box.height(), 20)]
+    draw_levels(painter, axes, labels if is_calibrated else [(0.0, "uncal.")], theme)
 
 
 def draw_time_axis(painter: QPainter, axes: Axes, labels: Iterable[tuple[float, str]], theme: Theme) -> None:

@@ -1,6 +1,5 @@
 """The Rhythm panel: the trends of the whole recording, and its events."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QStackedLayout, QToolButton, QWidget
 
@@ -9,7 +8,8 @@ from ecgstation.gui.desk import Desk
 from ecgstation.gui.holter.event_lists import EventLists, link
 from ecgstation.gui.holter.rhythm import NOT_CLASSED
 from ecgstation.gui.holter.trends import Trends
-from ecgstation.gui.widgets import ElidedLabel, column, label, row
+from ecgstation.gui.panels.base import message_label
+from ecgstation.gui.widgets import ElidedLabel, column, row
 
 HINT = "Click to go there, drag to zoom"
 
@@ -20,8 +20,7 @@ class RhythmPanel(QFrame):
         self.setObjectName("surface")
         self.setAccessibleName("rhythm")
         self._desk = desk
-        self.message = label(style="empty", wrap=True)
-        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message = message_label()
         self.trends, self.lists, self.reading = Trends(desk), EventLists(desk), ElidedLabel("reason")
         self.interval, self.whole = link("Interval to follow"), link("Trends of the whole recording")
         self.again = link("Analyse again")

@@ -71,11 +71,8 @@ class ScaleSpaceView(QWidget):
         if picture is not self.picture:
             self._backdrop.forget()
             self._settled.forget()
-        self.picture, self._lead, self._beat = (
-            picture,
-            self._document.selection.lead,
-            self._document.selection.beat or 0,
-        )
+        chosen = self._document.selection
+        self.picture, self._lead, self._beat = picture, chosen.lead, chosen.beat or 0
         self.update()
 
     def figure(self) -> Figure | None:

@@ -24,21 +24,20 @@ from ecgstation.gui.panels.plot import (
     triangle,
     voltage_range,
     write,
+    write_level,
 )
 from ecgstation.gui.paper.handles import ONSETS, paint_grip, paint_line, wave_colour
 from ecgstation.gui.paper.ink import fill_between
 from ecgstation.gui.theme import Theme, sized, tint
 from ecgstation.polygons import polygon_of
 
-LEFT_PX, TOP_PX, BOTTOM_PX, KEY_PX = 54, 8, 20, 266
+LEFT_PX, TOP_PX, BOTTOM_PX, KEY_PX = 60, 8, 20, 266
 TRACE_SHARE = 0.42
 TRACE_AND_CHANCES_SHARES = (0.37, 0.19)
-CONFIDENCE_AT_PX, ORIGIN_AT_PX = (66, 106), 113
+CONFIDENCE_AT_PX, CONFIDENCE_PX, ORIGIN_AT_PX = 66, 40, 113
 LINE_PX = 16
 LEGEND_LINE_PX = 14
 LEAST_DRAWN_CHANCE = 0.01
-# The engine's own constant would load SciPy before the window shows; a test keeps the two equal.
-FLAT_DEG = 30.0
 LEARNED = "Learned: the network put each marker where its chance of the wave crosses one half."
 CLASSIC = "Classic: each marker is the foot of its arc, or where none fits, is taken from the other leads."
 
@@ -96,7 +95,7 @@ class Figure:
         for octave in ticks(self.image.y_range, self.image.box.height(), 20):
             y = self.image.y(octave)
             if octave == round(octave) and y > self.image.box.top() + 10:
-                write(painter, QRectF(0, y - 7, LEFT_PX - 5, 14), RIGHT, f"{2**octave:g} ms", theme.muted)
+                write_level(painter, self.image, octave, f"{2**octave:g} ms", theme)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for arc in picture.arcs:
             self._draw_arc(painter, arc, 1.4 if arc.gave else 0.7)
@@ -167,6 +166,8 @@ class Figure:
 
     def _draw_angles(self, painter: QPainter) -> None:
         """Flat points stay pale, and the tint steps up at 30 degrees, so that the three classes can be told apart."""
+        from ecgstation.engine.scalespace.levels import FLAT_DEG  # loads SciPy, which an analysis has done by now
+
         angles_deg = np.nan_to_num(self._picture.angles_deg[::-1])
         steepness = np.abs(angles_deg)
         opacity = np.where(steepness < FLAT_DEG, 0.12 * steepness / FLAT_DEG, 0.05 + 0.45 * steepness / 90)
@@ -194,7 +195,7 @@ class Figure:
             if len(inside := x[chances > 0.5]):
                 name = QRectF(float(np.median(inside)) - 16, axes.y(0.5), 32, box.bottom() - axes.y(0.5))
                 write(painter, name, CENTRE, wave.name, colour, bold=True)
-        write(painter, QRectF(-4, axes.y(0.5) - 7, LEFT_PX, 14), RIGHT, "chance ½", theme.muted)
+        write_level(painter, axes, 0.5, "chance ½", theme)
         draw_frame(painter, axes, theme)
 
     def _draw_arc(self, painter: QPainter, arc: DrawnArc, width_px: float) -> None:
@@ -219,18 +220,11 @@ class Figure:
         theme, box = self._theme, self._line(BOUNDARIES.index(mark) + 1)
         standing = shown.standing if shown else None
         if standing and not standing.edited:
-            left, right = CONFIDENCE_AT_PX
-            text, colour = (
-                (f"? {standing.figure}", theme.warning) if standing.doubtful else (standing.figure, theme.text)
-            )
-            write(
-                painter,
-                QRectF(box.left() + left, box.top(), right - left, LINE_PX),
-                RIGHT,
-                text,
-                colour,
-                bold=standing.doubtful,
-            )
+            place = QRectF(box.left() + CONFIDENCE_AT_PX, box.top(), CONFIDENCE_PX, LINE_PX)
+            if standing.doubtful:
+                write(painter, place, RIGHT, f"? {standing.figure}", theme.warning, bold=True)
+            else:
+                write(painter, place, RIGHT, standing.figure, theme.text)
         colour = theme.edited if standing and standing.edited else theme.muted
         origin = (shown is None and self.why_removed(mark)) or self.origin_of(shown)
         write(painter, box.adjusted(ORIGIN_AT_PX, 0, 0, 0), LEFT, origin, colour)
@@ -248,6 +242,8 @@ class Figure:
         return "from the other leads" if self._leads > 1 else "on no arc"
 
     def _draw_legend(self, painter: QPainter) -> None:
+        from ecgstation.engine.scalespace.levels import FLAT_DEG
+
         theme, box = self._theme, self._line(len(BOUNDARIES) + 1).translated(0, 8)
         painter.setPen(QColor(theme.border))
         painter.drawLine(QLineF(box.left(), box.top() - 3.5, box.right(), box.top() - 3.5))

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 from ecgstation.arrays import Floats
 from ecgstation.engine.marks import Mark
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.lead_bars import TOP_PX, Figure, LeadBars
-from ecgstation.gui.panels.plot import CENTRE, LEFT, RIGHT, Axes, draw_frame, triangle, voltage_range, write
+from ecgstation.gui.panels.lead_bars import LeadBars, ThemedPlot
+from ecgstation.gui.panels.plot import CENTRE, LEFT, RIGHT, TOP_PX, Axes, draw_frame, triangle, voltage_range, write
 from ecgstation.gui.theme import Theme, tint
 from ecgstation.gui.widgets import label, say
 from ecgstation.review.finding_text import NO_RULING_OUT, screen_score, screen_threshold
@@ -71,7 +71,7 @@ class ScreenView(QWidget):
         self.cycles.show_leads(epoch, screen.leads)
 
 
-class ScoreScale(Figure):
+class ScoreScale(ThemedPlot):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "Score", MEANING)
         self._screen: Screen | None = None
@@ -104,7 +104,7 @@ class ScoreScale(Figure):
         painter.drawPolygon(triangle(QPointF(at, box.top() - 4), -1, 4.5))
 
 
-class DrivingCycles(Figure):
+class DrivingCycles(ThemedPlot):
     """Those of the driving leads, and of the selected one."""
 
     def __init__(self, desk: Desk) -> None:

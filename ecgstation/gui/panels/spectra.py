@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QButtonGroup, QCheckBox, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QSizePolicy, QVBoxLayout, QWidget
 
 from ecgstation.gui import jobs
 from ecgstation.gui.actions import Command, Menu
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.base import Panel
+from ecgstation.gui.panels.base import Panel, view_button
 from ecgstation.gui.panels.spectra_figures import Figures
 from ecgstation.gui.panels.spectra_notes import View, notes
-from ecgstation.gui.widgets import Backdrop, label, row, say
+from ecgstation.gui.widgets import Backdrop, describe, label, row, say
 
 if TYPE_CHECKING:
     from ecgstation.engine.spectra.study import Study
@@ -32,29 +32,27 @@ TIPS = {
 
 class SpectraPanel(Panel["Study | None"]):
     def __init__(self, desk: Desk) -> None:
-        plot, choices, words = SpectraPlot(desk), _side(8, 4), _side(6, 10)
-        super().__init__(desk, row(choices[0], plot, words[0]), "spectra")
-        self.plot, self.buttons, self._group = plot, {view: QToolButton() for view in View}, QButtonGroup(self)
+        plot, (left, choices), (right, words) = SpectraPlot(desk), _side(8, 4), _side(6, 10)
+        super().__init__(desk, row(left, plot, right), "spectra")
+        self.plot, self.buttons = plot, {view: view_button(view.value, TIPS[view]) for view in View}
         for view, button in self.buttons.items():
-            button.setText(view.value)
-            button.setCheckable(True)
             button.setChecked(view is plot.view)
-            button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
             button.clicked.connect(partial(self.show_view, view))
-            self._group.addButton(button)
-            _offer(choices[1], button, view.value, TIPS[view])
-        choices[1].addStretch()
+            choices.addWidget(button)
+        choices.addStretch()
         self.averaged = QCheckBox("Averaged")
+        describe(self.averaged, "Averaged cycle", "Use the averaged cycle in place of the selected beat")
+        self.averaged.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.averaged.toggled.connect(self._follow)
-        _offer(choices[1], self.averaged, "Averaged cycle", "Use the averaged cycle in place of the selected beat")
+        choices.addWidget(self.averaged)
         self.headline, self.detail = label(style="scale", wrap=True), label(style="small", wrap=True)
         self.caution = label(style="doubt", wrap=True)
         for each in (self.headline, self.detail, self.caution):
-            words[1].addWidget(each)
-        words[1].addStretch()
-        words[1].setSpacing(4)
-        words[0].setFixedWidth(NOTES_PX)
-        words[0].setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
+            words.addWidget(each)
+        words.addStretch()
+        words.setSpacing(4)
+        right.setFixedWidth(NOTES_PX)
+        right.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
 
     def show_view(self, view: View) -> None:
         self.plot.view = view
@@ -139,13 +137,6 @@ def _side(left_px: int, right_px: int) -> tuple[QWidget, QVBoxLayout]:
     layout.setContentsMargins(left_px, 5, right_px, 4)
     layout.setSpacing(0)
     return side, layout
-
-
-def _offer(layout: QVBoxLayout, control: QWidget, name: str, tip: str) -> None:
-    control.setAccessibleName(name)
-    control.setToolTip(tip)
-    control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    layout.addWidget(control)
 
 
 def _study(review: "Review", lead: int, beat: int, averaged: bool) -> "Study":

@@ -1,6 +1,7 @@
 """Draws the views of the Spectra panel."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,21 +11,30 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from ecgstation.arrays import Floats
 from ecgstation.clock import Clock
 from ecgstation.engine.spectra.normalised import PHASES, normalise
-from ecgstation.gui.panels.cycle_plots import BOTTOM_PX, LEFT_PX, PICK_PX, RIGHT_PX, TOP_PX
 from ecgstation.gui.panels.plot import (
     LEFT,
+    LEFT_PX,
     RIGHT,
+    RIGHT_PX,
+    TOP_PX,
     Axes,
+    Legend,
+    draw_caption,
     draw_frame,
+    draw_levels,
     draw_time_axis,
     draw_voltage_axis,
+    inside_margins,
+    picked,
     ticks,
     triangle,
     voltage_range,
     write,
+    write_level,
 )
 from ecgstation.gui.panels.spectra_notes import MODEL_NAMES, View, span, subject
 from ecgstation.gui.paper.ink import draw_thin
+from ecgstation.gui.paper.stamps import cross
 from ecgstation.gui.theme import Theme, tint
 from ecgstation.wording import signed
 
@@ -35,14 +45,12 @@ TABLE_PX, ROW_PX = 184, 16
 LEAST_SHIFT_MS = 50.0
 DRAWN_WIDTHS = 3.0
 DASH, DOT, DASH_DOT = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine
-Legend = Sequence[tuple[QPen | str, str]]
-"""Each entry is a line or a sign, and its meaning."""
 
 
 class Figures:
     def __init__(self, study: "Study", room: QRectF, theme: Theme, clock: Clock, *, is_calibrated: bool) -> None:
         self._study, self._theme, self._clock, self._is_calibrated = study, theme, clock, is_calibrated
-        self._whole = room.adjusted(LEFT_PX, TOP_PX, -RIGHT_PX, -BOTTOM_PX)
+        self._whole = inside_margins(room)
         half = (self._whole.width() + LEFT_PX + RIGHT_PX) // 2
         self._left, self._right = self._whole.adjusted(0, 0, -half, 0), self._whole.adjusted(half, 0, 0, 0)
 
@@ -66,8 +74,8 @@ class Figures:
             axes, across, heights = self.cycle_axes(), PHASES, cycles.normalised
         else:
             axes, across, heights = self.shift_axes(), np.array(cycles.beats)[:, None] + 1.0, cycles.shifts_ms[:, None]
-        reach = np.nan_to_num(np.hypot(axes.x(across) - point.x(), axes.y(heights) - point.y()), nan=np.inf).min(axis=1)
-        return cycles.beats[int(reach.argmin())] if reach.min() <= PICK_PX else None
+        index = picked(axes.x(across), axes.y(heights), point)
+        return None if index is None else cycles.beats[index]
 
     def _fit(self, painter: QPainter) -> None:
         if not (fit := self._study.fit):
@@ -75,7 +83,7 @@ class Figures:
         theme, box = self._theme, self._whole.adjusted(0, 0, -TABLE_PX, 0)
         low, high = voltage_range(np.array([fit.cycle_mv, fit.model_mv]))
         # The residual runs underneath, at the same gain.
-        floor = low - max(float(fit.residual_mv.max()), 0.04 * (high - low))
+        floor = low - max(float(fit.residual_mv.max()), 0.12 * (high - low))
         bottom = floor + min(float(fit.residual_mv.min()), 0) - 0.04 * (high - low)
         limits_ms = float(fit.times_ms[0]), float(fit.times_ms[-1])
         axes = Axes(box, limits_ms, (bottom, high))
@@ -90,7 +98,7 @@ class Figures:
         model = QPen(QColor(theme.rising), 1.5, DASH)
         self._line(painter, axes, fit.model_mv, model)
         axes.curve(painter, floor + fit.residual_mv, QColor(theme.muted), 1)
-        write(painter, QRectF(box.left() - 44, axes.y(floor) - 7, 39, 14), RIGHT, "resid.", theme.muted)
+        write_level(painter, axes, floor, "resid.", theme)
         self._caption(painter, box, subject(self._study), [(QPen(QColor(theme.trace), 2), "cycle"), (model, "model")])
         rows = [(("", "mV", "at ms", "SD ms"), theme.muted)]
         for term, colour in zip(fit.terms, colours, strict=True):
@@ -113,16 +121,19 @@ class Figures:
         axes = Axes(self._whole, (0, max(float(each.hz[-1]) for each in present)), (0, 1.2 * top))
         draw_voltage_axis(painter, axes, theme, is_calibrated=self._is_calibrated)
         self._frame(painter, axes, "Hz")
-        legend: list[tuple[QPen | str, str]] = []
+        legend: Legend = []
         painter.setClipRect(axes.box)
         if stretch:
             axes.curve(painter, np.minimum(stretch.amplitude_mv, axes.y_range[1]), QColor(theme.falling), 1)
             legend.append((QPen(QColor(theme.falling), 1), "stretch"))
         if cycle and model:
-            for spectrum, sign, colour in ((cycle, "×", theme.trace), (model, "○", theme.rising)):
+            for spectrum, sign, colour, name in (
+                (cycle, "×", theme.trace, "cycle"),
+                (model, "○", theme.rising, "model"),
+            ):
                 for x, y in zip(axes.x(spectrum.hz).tolist(), axes.y(spectrum.amplitude_mv).tolist(), strict=True):
-                    self._sign(painter, QPointF(x, y), sign, colour)
-            legend += [("×", "cycle"), ("○", "model")]
+                    _sign(painter, QPointF(x, y), sign, colour)
+                legend.append((partial(_sign, sign=sign, colour=colour), name))
         painter.setClipping(False)
         self._caption(painter, axes.box, subject(study), legend)
 
@@ -134,11 +145,11 @@ class Figures:
         axes = Axes(self._whole, (float(rate.rates_bpm[0]), float(rate.rates_bpm[-1])), (0, 1.15))
         self._frame(painter, axes, "/min", levels=(0, 0.5, 1))
         axes.curve(painter, rate.density, QColor(theme.trace), 1.5)
-        legend: list[tuple[QPen | str, str]] = []
+        legend: Legend = []
         if rate.bpm:
             height = float(np.interp(rate.bpm, rate.rates_bpm, rate.density))
-            self._sign(painter, QPointF(axes.x(rate.bpm), axes.y(height) - 7), "▼", theme.rising)
-            legend.append(("▼", "spectral rate"))
+            _sign(painter, QPointF(axes.x(rate.bpm), axes.y(height) - 7), "▼", theme.rising)
+            legend.append((partial(_sign, sign="▼", colour=theme.rising), "spectral rate"))
         if stretch.detector_bpm and axes.x_range[0] <= stretch.detector_bpm <= axes.x_range[1]:
             pen, x = QPen(QColor(theme.accent), 1.3, DASH), axes.x(stretch.detector_bpm)
             painter.setPen(pen)
@@ -165,7 +176,7 @@ class Figures:
         early = set(cycles.early.tolist())
         for index in np.flatnonzero(~np.isnan(cycles.shifts_ms)).tolist():
             at = QPointF(axes.x(cycles.beats[index] + 1.0), axes.y(float(cycles.shifts_ms[index])))
-            self._sign(painter, at, *(("▼", theme.rising) if index in early else ("•", theme.falling)))
+            _sign(painter, at, *(("▼", theme.rising) if index in early else ("•", theme.falling)))
         x = round(axes.x(study.beat + 1.0))
         painter.fillRect(QRectF(x - 2, axes.box.top(), 4, axes.box.height()), tint(theme.accent, 0.2))
         self._caption(painter, axes.box, "Shift in ms, by beat", [])
@@ -183,11 +194,10 @@ class Figures:
         painter.drawImage(box, QImage(pixels.data, len(PHASES), len(pixels), QImage.Format.Format_RGBA8888))
         axes = Axes(box, (0, 1), (float(np.log2(match.scales[0])), float(np.log2(match.scales[-1]))))
         for scale in (0.01, 0.03, 0.1):
-            place = QRectF(box.left() - 44, axes.y(float(np.log2(scale))) - 7, 39, 14)
-            write(painter, place, RIGHT, f"a {scale:g}", theme.muted)
+            write_level(painter, axes, float(np.log2(scale)), f"a {scale:g}", theme)
         self._frame(painter, axes, "b")
         Axes(box, (0, 1), voltage_range(match.cycle)).curve(painter, match.cycle, QColor(theme.trace), 1.2)
-        flanks = [(QPen(QColor(theme.rising), 5), "rising"), (QPen(QColor(theme.falling), 5), "falling")]
+        flanks: Legend = [(QPen(QColor(theme.rising), 5), "rising"), (QPen(QColor(theme.falling), 5), "falling")]
         self._caption(painter, box, subject(self._study), flanks)
         low, high = (float(side(np.vstack([match.edge, match.model_edges]))) for side in (np.min, np.max))
         margin, box = 0.08 * (high - low), self._right.adjusted(-24, 0, -58, 0)
@@ -209,15 +219,13 @@ class Figures:
         self, painter: QPainter, axes: Axes, unit: str = "", levels: Sequence[float] = (), *, whole: bool = False
     ) -> None:
         box, theme = axes.box, self._theme
-        for level in levels:
-            y = round(axes.y(float(level)))
-            painter.fillRect(QRectF(box.left(), y, box.width(), 1), tint(theme.border, 0.45 if level else 1))
-            write(painter, QRectF(box.left() - 44, y - 7, 39, 14), RIGHT, signed(level, "g"), theme.muted)
+        draw_levels(painter, axes, [(level, signed(level, "g")) for level in levels], theme)
         values = [each for each in ticks(axes.x_range, box.width(), 44) if not whole or (each and each % 1 == 0)]
         labels = [(each, signed(each, "g")) for each in values]
         if labels and unit:
             # A single letter names the axis, and anything longer is its unit.
-            labels[0] = values[0], f"{unit} {labels[0][1]}" if len(unit) == 1 else f"{labels[0][1]} {unit}"
+            text = f"{unit} {labels[0][1]}" if len(unit) == 1 else f"{labels[0][1]} {unit}"
+            labels[0] = values[0], text.replace(" /", "/")
         draw_time_axis(painter, axes, labels, theme)
         draw_frame(painter, axes, theme)
 
@@ -226,27 +234,18 @@ class Figures:
         draw_thin(painter, axes.box.left(), axes.box.right(), axes.y(values), pen)
         painter.setClipping(False)
 
-    def _sign(self, painter: QPainter, at: QPointF, sign: str, colour: str) -> None:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(QColor(colour), 1.1))
-        painter.setBrush(Qt.BrushStyle.NoBrush if sign == "○" else QColor(colour))
-        if sign == "▼":
-            painter.drawPolygon(triangle(at, -1, 3.5))
-        elif sign == "×":
-            painter.drawLines([QLineF(at - reach, at + reach) for reach in (QPointF(2.2, 2.2), QPointF(2.2, -2.2))])
-        else:
-            painter.drawEllipse(at, *[3.8 if sign == "○" else 1.6] * 2)
-
     def _caption(self, painter: QPainter, over: QRectF, title: str, legend: Legend) -> None:
-        theme, box = self._theme, QRectF(over.left() - 32, 3, over.width() + 40, TOP_PX - 5)
-        box.setLeft(box.left() + 12 + write(painter, box, LEFT, title, theme.text, bold=True))
-        for key, text in legend:
-            if box.width() < 50:
-                return
-            if isinstance(key, QPen):
-                painter.setPen(key)
-                painter.drawLine(QLineF(box.left(), box.center().y(), box.left() + 12, box.center().y()))
-            else:
-                at = QPointF(box.left() + 9, box.center().y())
-                self._sign(painter, at, key, theme.trace if key == "×" else theme.rising)
-            box.setLeft(box.left() + 28 + write(painter, box.adjusted(18, 0, 0, 0), LEFT, text, theme.muted))
+        draw_caption(painter, QRectF(over.left() - 32, 3, over.width() + 40, TOP_PX - 5), title, legend, self._theme)
+
+
+def _sign(painter: QPainter, at: QPointF, sign: str, colour: str) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor(colour), 1.1))
+    painter.setBrush(Qt.BrushStyle.NoBrush if sign == "○" else QColor(colour))
+    if sign == "▼":
+        painter.drawPolygon(triangle(at, -1, 3.5))
+    elif sign == "×":
+        painter.drawLines(cross(at, 2.2))
+    else:
+        radius = 3.8 if sign == "○" else 1.6
+        painter.drawEllipse(at, radius, radius)

@@ -11,7 +11,7 @@ from ecgstation.engine.marks import Mark
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.doubts import Standing, global_standings
 from ecgstation.gui.panels.cycle_plots import CyclePlot
-from ecgstation.gui.panels.plot import CENTRE, Axes, write
+from ecgstation.gui.panels.plot import CENTRE, Axes, Legend, write
 from ecgstation.gui.paper.dragging import Hover, MarkerDrag
 from ecgstation.gui.paper.handles import ONSETS, distance_to, nearest, paint_grip, paint_line, paint_tag
 from ecgstation.gui.paper.ink import draw_thin
@@ -74,7 +74,7 @@ class AllLeadsPlot(CyclePlot):
                 painter.setClipping(False)
                 count = len(epoch.leads)
                 title = f"{counted(count, 'lead')} superimposed" if count > 1 else "The only lead"
-                legend = [(QPen(QColor(theme.accent), 2), epoch.leads[lead])]
+                legend: Legend = [(QPen(QColor(theme.accent), 2), epoch.leads[lead])]
                 self._draw_caption(painter, title, legend, "Drag a marker; the wheel magnifies")
 
             painter.drawPixmap(0, 0, self._backdrop.picture(self, theme.surface, (lead, self._magnification), draw))

@@ -10,15 +10,26 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ecgstation.arrays import Floats
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.plot import CENTRE, LEFT, RIGHT, Axes, draw_frame, draw_time_axis, ticks, write
+from ecgstation.gui.panels.plot import (
+    CENTRE,
+    LEFT,
+    TOP_PX,
+    Axes,
+    draw_frame,
+    draw_levels,
+    draw_time_axis,
+    inside_margins,
+    picked,
+    ticks,
+    write,
+)
 from ecgstation.gui.theme import tint
 from ecgstation.gui.widgets import Backdrop
 
 if TYPE_CHECKING:
     from ecgstation.engine.rhythm.hrv import Variability
 
-LEFT_PX, TOP_PX, RIGHT_PX, BOTTOM_PX = 42, 22, 12, 19
-PICK_PX, CELL_PX = 8.0, 2
+CELL_PX = 2
 MOST_POINTS = 600
 """More would hide each other, and are drawn as a density."""
 LEAST_MARGIN_MS = 20.0
@@ -68,14 +79,12 @@ class _Plot(QWidget):
         """What follows the selection."""
 
     def _box(self) -> QRectF:
-        return QRectF(self.rect()).adjusted(LEFT_PX, TOP_PX, -RIGHT_PX, -BOTTOM_PX)
+        return inside_margins(QRectF(self.rect()))
 
     def _draw_axes(self, painter: QPainter, axes: Axes, levels: list[tuple[float, str]] | None = None) -> None:
         theme, box = self._display.theme, axes.box
-        for level, text in levels or [(level, f"{level:,g}") for level in ticks(axes.y_range, box.height(), 22)]:
-            y = round(axes.y(level))
-            painter.fillRect(QRectF(box.left(), y, box.width(), 1), tint(theme.border, 0.45))
-            write(painter, QRectF(box.left() - LEFT_PX, y - 7, LEFT_PX - 4, 14), RIGHT, text, theme.muted)
+        levels = levels or [(level, f"{level:,g}") for level in ticks(axes.y_range, box.height(), 22)]
+        draw_levels(painter, axes, levels, theme)
         draw_time_axis(painter, axes, [(at, f"{at:,g}") for at in ticks(axes.x_range, box.width(), 32)], theme)
         draw_frame(painter, axes, theme)
 
@@ -140,9 +149,8 @@ class PoincarePlot(_Plot):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._hrv and event.button() == Qt.MouseButton.LeftButton:
             x, y = self._points(self._hrv)
-            reach = np.hypot(x - event.position().x(), y - event.position().y())
-            if reach.min() <= PICK_PX:
-                self._document.go_to_beat(int(self._hrv.intervals.pairs[reach.argmin()]))
+            if (index := picked(x[:, None], y[:, None], event.position())) is not None:
+                self._document.go_to_beat(int(self._hrv.intervals.pairs[index]))
 
     def _points(self, hrv: "Variability") -> tuple[Floats, Floats]:
         axes, nn_ms, pairs = self.axes(), hrv.intervals.nn_ms, hrv.intervals.pairs

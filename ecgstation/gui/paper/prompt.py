@@ -62,9 +62,9 @@ class Prompt(QFrame):
             text = self._refusal
         elif carrier.preview:
             carried = carrier.preview.carried
-            passed = f", {carried.n_passed_over:,} passed over as unlike it or corrected singly"
-            passed *= bool(carried.n_passed_over)
-            text, button = f"Preview: {counted(carried.n_beats, 'similar beat')}{passed}", "Apply (Ctrl+Return)"
+            text, button = f"Preview: {counted(carried.n_beats, 'similar beat')}", "Apply (Ctrl+Return)"
+            if carried.n_passed_over:
+                text += f", {carried.n_passed_over:,} passed over as unlike it or corrected singly"
         elif carrier.lag:
             which = " and ".join(mark.label for mark in carrier.lag.leads)
             text, button = carrier.lag.why, f"Put the global {which} there too (Ctrl+Return)"

@@ -82,7 +82,8 @@ class Signs:
             if review.corrections.get(Key(Kind.LONE_P, round(onset))) is not AUTOMATIC:
                 for cell in view.labelled_cells():
                     at = QPointF(view.x_of(cell, onset / analysis.fs), band_of(cell, page, view.top)[0])
-                    painter.drawImage(at - QPointF(SIGN_PX, SIGN_PX) / 2, image)
+                    if cell.left <= at.x() <= cell.right:
+                        painter.drawImage(at - QPointF(SIGN_PX, SIGN_PX) / 2, image)
 
     def _placed_in(self, review: "Review", index: int) -> Floats:
         """Rows of sample, lead, beat, and 1 if deleted. Kept, as a minute may hold thousands."""

@@ -121,8 +121,11 @@ class Viewport(QObject):
         before = self.page
         if before is None:
             return
-        if before.px_per_mm >= PX_PER_MM_RANGE[1] if factor > 1 else before.px_per_mm <= PX_PER_MM_RANGE[0]:
-            factor = max(factor, 1 / self.zoom) if factor < 1 and self.zoom > 1 else 1.0
+        # At either limit of the scale, the zoom must not run on unseen.
+        if factor > 1 and before.px_per_mm >= PX_PER_MM_RANGE[1]:
+            factor = 1.0
+        elif factor < 1 and before.px_per_mm <= PX_PER_MM_RANGE[0]:
+            factor = max(factor, min(1 / self.zoom, 1.0))
         self.zoom *= factor
         self._lay_out_about(about or self._focus(before))
 

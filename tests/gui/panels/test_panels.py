@@ -3,15 +3,9 @@ import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 
 from ecgstation.engine.marks import Mark
-from ecgstation.engine.scalespace.levels import FLAT_DEG
-from ecgstation.gui.panels import scale_space_figure
 from ecgstation.review import views
 
 EXTRASYSTOLE = 7
-
-
-def test_the_legend_states_the_engines_angle():
-    assert scale_space_figure.FLAT_DEG == FLAT_DEG
 
 
 def test_the_scale_space_shows_the_flanks_of_the_selected_beat_under_its_trace(user, truth):

@@ -3,6 +3,8 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
+from ecgstation.engine.marks import Mark
+from ecgstation.gui.paper.bands import band_of
 from ecgstation.gui.paper.layout import Layout
 from ecgstation.gui.paper.viewport import HEADER_PX
 
@@ -148,3 +150,28 @@ def test_the_selection_comes_along_when_the_paper_is_scrolled_away_from_it(blank
     user.wait_until(lambda: user.document.analysis.beats[user.document.selection.beat] / 250 > user.view.start_s)
     assert user.view.in_view_s()[1] == pytest.approx(100)
     assert user.paper.handles()
+
+
+def test_a_band_covers_its_wave_and_no_more(user):
+    user.desk.display.set(layout=Layout.STACKED, bands=False)
+    bare = user.pixels(user.paper)
+    user.desk.display.set(bands=True)
+    y = round(band_of(user.cell("I"), user.view.page, user.view.top)[1]) - 2
+    tinted = (user.pixels(user.paper) != bare)[y].any(axis=1)
+    marks_s = user.document.analysis.marks[0, 3] / 500
+    onset, end = (round(user.point("I", marks_s[mark]).x()) for mark in (Mark.T_ON, Mark.T_OFF))
+    assert tinted[onset - 1 : end + 1].tolist() == [False, *[True] * (end - onset), False]
+
+
+def test_the_sign_of_a_placed_p_wave_stays_out_of_other_leads_columns(user, truth):
+    start_s = truth.beats[3] / 500 + 0.4
+    user.desk.cursor.place(start_s + 0.12, start_s)
+    user.do("O", "Esc")
+    user.view.zoom_by(1.5)
+    user.view.scroll_to(0, 0)
+    in_columns, strip = user.view.labelled_cells()
+    assert user.view.x_of(in_columns, start_s) > in_columns.right
+    signs = user.drawn_in(user.paper, user.desk.display.theme.edited, 30)
+    assert not signs[HEADER_PX : round(user.view.top + in_columns.bottom)].any()
+    user.view.scroll_to(0, strip.bottom)
+    assert user.drawn_in(user.paper, user.desk.display.theme.edited, 30).any()
