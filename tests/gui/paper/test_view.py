@@ -1,9 +1,12 @@
+import threading
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
 from ecgstation.engine.marks import Mark
+from ecgstation.gui import jobs
 from ecgstation.gui.paper.bands import band_of
 from ecgstation.gui.paper.layout import Layout
 from ecgstation.gui.paper.viewport import HEADER_PX
@@ -175,3 +178,22 @@ def test_the_sign_of_a_placed_p_wave_stays_out_of_other_leads_columns(user, trut
     assert not signs[HEADER_PX : round(user.view.top + in_columns.bottom)].any()
     user.view.scroll_to(0, strip.bottom)
     assert user.drawn_in(user.paper, user.desk.display.theme.edited, 30).any()
+
+
+def test_a_jump_leaves_the_old_page_even_while_the_file_is_slow(blank, write, monkeypatch):
+    user = blank.open(write(np.sin(np.arange(50_000) / 500)[None], ["II"]))
+    may_read, read = threading.Event(), jobs.read_trace
+    monkeypatch.setattr(jobs, "read_trace", lambda *given: may_read.wait() and read(*given))
+
+    def shown():
+        corner = user.paper.mapTo(user.window, user.paper.rect().topLeft())
+        return user.window.screen().grabWindow(user.window.winId(), corner.x(), corner.y(), 400, 200).toImage()
+
+    before = shown()
+    user.view.scroll_to(90)
+    assert user.desk.traces.is_catching_up
+    user.wait_until(lambda: shown() != before)
+    empty = shown()
+    may_read.set()
+    user.wait_until(lambda: shown() != empty)
+    assert not user.desk.traces.is_catching_up
