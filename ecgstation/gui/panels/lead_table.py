@@ -61,6 +61,7 @@ class LeadTablePanel(Panel[None]):
         button.setToolTip("With tabs between the cells, for a letter or a spreadsheet")
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         button.clicked.connect(self._copy)
+        desk.editor.completed.connect(self._follow)
         table.cellPressed.connect(self._select_cell)
         table.horizontalHeader().sectionPressed.connect(self._select)
 
@@ -75,6 +76,9 @@ class LeadTablePanel(Panel[None]):
             return "No cycle is in the average. Tick one under Averaged cycle."
         if epoch.voltage_doubt:
             return f"Amplitudes are withheld. {epoch.voltage_doubt}."
+        if document.is_still_moving and document.selection.mark is not None and len(analysis.epochs) > 1:
+            # One beat barely moves a minute's average, so the table waits for the end of the drag.
+            return None
         when = f" from {self.desk.viewport.clock.span(epoch.start / analysis.fs, epoch.stop / analysis.fs)}"
         has_excluded = bool(document.review and document.review.excluded_leads)
         self.caption.setText(

@@ -1,6 +1,8 @@
 import pytest
 from PySide6.QtGui import QGuiApplication
 
+from ecgstation.engine.marks import Mark
+
 QUANTITIES = ["P", "Q", "R", "S", "T", "Q duration", "ST at J", "ST at J+60"]
 
 
@@ -51,3 +53,13 @@ def test_the_st_level_follows_the_global_qrs_end(user):
     assert shown(user)["ST at J"] != before["ST at J"]
     user.press("Ctrl+Z", "F8")
     assert shown(user) == before
+
+
+def test_the_table_of_a_long_recording_is_up_to_date_after_a_drag(blank, folder):
+    user = blank.open(folder / "d.hea")
+    user.press("F8")
+    before = shown(user)
+    user.drag(user.paper, user.grip(Mark.QRS_OFF), 40)
+    after = shown(user)
+    user.press("F7", "F8")
+    assert before != after == shown(user)
