@@ -12,7 +12,7 @@ from ecgstation.engine.boundaries.model import LonePWaves
 from ecgstation.engine.conditioning.quality import Quality
 from ecgstation.engine.cycles.amplitudes import LEAD_QUANTITIES
 from ecgstation.engine.cycles.model import Rejection
-from ecgstation.engine.epoch import Epoch
+from ecgstation.engine.epoch import Epoch, most_typical
 from ecgstation.engine.high_frequency import model as high_frequency_model
 from ecgstation.engine.high_frequency.scoring import high_frequency
 from ecgstation.engine.interpretation.exam import Exam
@@ -24,7 +24,7 @@ from ecgstation.engine.plain_values import by_lead, plain_list, waves_to_dict
 from ecgstation.engine.rhythm.episodes import BeatSequence, Episode, find_episodes
 from ecgstation.engine.rhythm.hrv import Variability
 from ecgstation.engine.rhythm.hrv_intervals import fine_times_s
-from ecgstation.engine.statistics import mean
+from ecgstation.engine.rhythm.model import mean_rr_ms
 from ecgstation.recording import Device
 
 JSON_FORMAT = 1
@@ -86,7 +86,7 @@ class Analysis:
     @cached_property
     def measurements(self) -> Measurements:
         with_beats = [epoch for epoch in self.epochs if epoch.beats] or self.epochs
-        return over_epochs([epoch.measurements for epoch in with_beats], mean(self.rr_ms))
+        return over_epochs([epoch.measurements for epoch in with_beats], mean_rr_ms(self.rr_ms, self.rhythms))
 
     @cached_property
     def interpretation(self) -> Interpretation:
@@ -108,10 +108,14 @@ class Analysis:
     def epoch_at(self, sample: float) -> int:
         return min(bisect_right(self.epochs, sample, key=lambda epoch: epoch.stop), len(self.epochs) - 1)
 
+    @cached_property
+    def main_index(self) -> int:
+        return most_typical(self.epochs)
+
     @property
     def main_epoch(self) -> Epoch:
-        """The one that averages the most cycles."""
-        return max(self.epochs, key=lambda epoch: epoch.average.count if epoch.average else -1)
+        """Shapes are judged on it, and its averaged cycle stands for the recording."""
+        return self.epochs[self.main_index]
 
     @property
     def informative(self) -> int | None:

@@ -1,5 +1,6 @@
 """What is known of about a minute of a recording."""
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,15 +8,17 @@ from functools import cached_property
 import numpy as np
 
 from ecgstation.arrays import Floats
+from ecgstation.engine.boundaries.model import MANY_LONE_P_PER_BEAT
 from ecgstation.engine.cycles.amplitudes import LEAD_QUANTITIES, measure_leads
 from ecgstation.engine.cycles.model import AveragedCycle, CycleWindow
 from ecgstation.engine.high_frequency.fragment import Fragment
 from ecgstation.engine.measurements import AXES, Measurements, measure_average, unmeasured
+from ecgstation.engine.statistics import median
 
 NO_BEATS = "no beats found"
 VOLTAGE_IN_DOUBT = "the voltages cannot be trusted"
 DISSOCIATED = "the P waves are not tied to the QRS"
-LONE_P_PER_BEAT_IF_DISSOCIATED = 0.4
+USUAL_RATE_SPREAD = 0.15
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Epoch:
     leads: tuple[str, ...]
     beats: range
     rr_ms: float
-    """The mean interval between its beats; NaN if there is none."""
+    """See `mean_rr_ms`. NaN if there is no interval."""
     window: CycleWindow
     informative: int | None
     average: AveragedCycle | None
@@ -50,7 +53,7 @@ class Epoch:
     @cached_property
     def measurements(self) -> Measurements:
         if self.average:
-            dissociated = self.lone_p_count >= LONE_P_PER_BEAT_IF_DISSOCIATED * len(self.beats)
+            dissociated = self.lone_p_count >= MANY_LONE_P_PER_BEAT * len(self.beats)
             why_no_p = self.average.why_no_p or (DISSOCIATED if dissociated else None)
             measured = measure_average(replace(self.average, why_no_p=why_no_p), self.window, self.leads, self.rr_ms)
             withheld = dict.fromkeys(AXES, VOLTAGE_IN_DOUBT) if self.voltage_doubt else {}
@@ -63,3 +66,14 @@ class Epoch:
         if self.average and not self.voltage_doubt:
             return measure_leads(self.average, self.window)
         return np.full((len(self.leads), len(LEAD_QUANTITIES)), np.nan)
+
+
+def most_typical(epochs: Sequence[Epoch]) -> int:
+    """The one whose average covers most of its time, at about the usual rate.
+
+    By its count of cycles alone it would be the fastest minute, whose ST and T are the least like the patient's usual.
+    """
+    counts, rr_ms = np.array([(epoch.average.count if epoch.average else 0, epoch.rr_ms) for epoch in epochs]).T
+    departures = np.log(rr_ms / median(rr_ms[counts > 0])) / USUAL_RATE_SPREAD
+    merits = np.nan_to_num(counts * rr_ms / (1 + departures**2))
+    return int((merits if merits.any() else counts).argmax())

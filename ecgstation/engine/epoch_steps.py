@@ -15,8 +15,7 @@ from ecgstation.engine.epoch_signal import EpochSignal
 from ecgstation.engine.high_frequency.fragment import fragment_of
 from ecgstation.engine.marks import P_WAVE
 from ecgstation.engine.parts import Part
-from ecgstation.engine.rhythm.model import BeatLabels, is_fibrillating, lacks_p
-from ecgstation.engine.statistics import mean
+from ecgstation.engine.rhythm.model import BeatLabels, is_fibrillating, lacks_p, mean_rr_ms
 
 
 class Waves(NamedTuple):
@@ -65,7 +64,7 @@ def gathered(
         stop=signal.stop,
         leads=signal.leads,
         beats=signal.beats,
-        rr_ms=mean(rr_ms),
+        rr_ms=mean_rr_ms(rr_ms, labels.rhythms),
         window=signal.window,
         informative=None if cycles.informative is None else signal.beats[cycles.informative],
         average=average,

@@ -205,10 +205,20 @@ def test_signed_episodes_and_variability_outlast_a_change_of_rules(stored, monke
     file.save(review.journal.seal(), review.status)
     monkeypatch.setattr(analysing, "find_episodes", lambda _: ())
     monkeypatch.setattr(hrv, "LEAST_PAIRS", 10**6)
+    another = review.analysis.main_index - 1
+    monkeypatch.setattr(analysing, "most_typical", lambda _: another)
     loaded = ReviewFile(review.recording).load()
     assert result_of(loaded) == signed
     loaded.reopen()
     assert (loaded.analysis.episodes, loaded.analysis.hrv.value("rmssd_ms")) == ((), None)
+
+
+def test_beats_in_stated_noise_do_not_count_in_the_rate(review):
+    first = review.analysis.epochs[0]
+    review.apply(set_rhythm(review, 0, review.analysis.beats[20] + 1, Rhythm.NOISE))
+    rr_ms = review.analysis.rr_ms
+    assert review.analysis.epochs[0].rr_ms == pytest.approx(rr_ms[22 : first.beats.stop].mean())
+    assert review.analysis.measurements.value("hr_bpm") == pytest.approx(60_000 / np.nanmean(rr_ms[22:]))
 
 
 def test_a_review_of_format_1_becomes_format_2_at_its_next_edit(tmp_path):

@@ -3,25 +3,29 @@
 python -m tools.benchmarks.boundaries [--no-peers] [--shared FOLDER]
 """
 
-import argparse
 import time
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
+from unittest.mock import patch
 
 from ecgstation import analyze, find_beats, read
+from ecgstation.engine import epoch_signal
 from ecgstation.engine.marks import BOUNDARIES
 from ecgstation.engine.methods import METHODS
 from ecgstation.recording import Recording
+from tools.arguments import parser_with_shared
 from tools.benchmarks.boundary_peers import PEERS, as_result, quietly
-from tools.datasets.splits import boundary_records
-from tools.scoring import DEFAULT_SHARED, score
+from tools.datasets.splits import boundary_records, only_unseen_classifier
+from tools.scoring import score
 from tools.tables import print_table
 
 Figures = dict[str, dict[str, float]]
+LIGHT = "learned, light"
 INTERVALS = ("p", "pr", "qrs", "qt")
 CSE_SD_MS = {"p_on": 10.2, "p_off": 12.7, "qrs_on": 6.5, "qrs_off": 11.6, "t_off": 30.6}
 
@@ -35,6 +39,11 @@ class Outcome:
     """The median for a LUDB record."""
 
 
+def light_network() -> AbstractContextManager[object]:
+    """Meanwhile, in this process, every recording is marked as a long one is."""
+    return patch.object(epoch_signal, "LIGHT_BEYOND_S", 0)
+
+
 def _timed(work: Callable[[], Any]) -> tuple[Any, float]:
     start = time.process_time()
     return work(), 1000 * (time.process_time() - start)
@@ -42,6 +51,9 @@ def _timed(work: Callable[[], Any]) -> tuple[Any, float]:
 
 def run(name: str, header: Path) -> tuple[dict[str, Any], float]:
     """One of our methods or a peer: its result, and its CPU time without reading the file."""
+    if name == LIGHT:
+        with light_network():
+            return run("learned", header)
     stored = read(header)
     recording = Recording.from_array(stored.stored_samples(), stored.fs, stored.stored_leads)
     if name in METHODS:
@@ -71,11 +83,11 @@ def outcomes(names: Sequence[str], shared: Path) -> dict[str, Outcome]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Score wave boundaries and intervals beside the peers.")
+    parser = parser_with_shared(__doc__)
     parser.add_argument("--no-peers", action="store_true")
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
     arguments = parser.parse_args()
-    found = outcomes([*METHODS, *([] if arguments.no_peers else PEERS)], arguments.shared)
+    with only_unseen_classifier():
+        found = outcomes([*METHODS, LIGHT, *([] if arguments.no_peers else PEERS)], arguments.shared)
     print_table(
         ["Method", "LUDB F1", "Mean error, ms", "QTDB Se", "Mean error, ms", "CPU, ms"],
         (

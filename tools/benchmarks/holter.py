@@ -23,8 +23,8 @@ from ecgstation.engine.methods import DEFAULT_METHOD
 from ecgstation.engine.parallel import MOST_HELPERS
 from ecgstation.engine.threads import ONE_THREAD, usable_cores
 from ecgstation.formats.wfdb_writer import write_wfdb
+from tools.arguments import parser_with_shared
 from tools.datasets.day_record import joined_records
-from tools.scoring import DEFAULT_SHARED
 from tools.tables import print_table
 
 Figures = dict[str, float]
@@ -94,8 +94,7 @@ def apart(part: Callable[[Path], Figures], header: Path) -> Figures:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
+    parser = parser_with_shared(__doc__)
     parser.add_argument("--hours", type=float, default=24.0)
     parser.add_argument("--no-peer", action="store_true")
     parser.add_argument("--part", nargs=2, help=argparse.SUPPRESS)

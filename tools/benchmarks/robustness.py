@@ -1,10 +1,10 @@
 """The default method under hard conditions, on held-out patients: other signals, confidence, and absent P waves.
 
-python -m tools.benchmarks.robustness [--shared FOLDER]
+python -m tools.benchmarks.robustness [--light] [--shared FOLDER]
 """
 
-import argparse
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +18,14 @@ from ecgstation.engine.boundaries.model import DOUBTFUL_BELOW, TOLERANCE_MS
 from ecgstation.engine.marks import BOUNDARIES, WAVES
 from ecgstation.engine.plain_values import waves_to_dict
 from ecgstation.recording import Recording
+from tools.arguments import parser_with_shared
+from tools.benchmarks.boundaries import light_network
 from tools.benchmarks.p_waves import print_p_waves
 from tools.datasets.beat_records import read_signal
 from tools.datasets.noise_stress import BURST_S, FIRST_NOISE_S
 from tools.datasets.splits import boundary_records, only_unseen_classifier
 from tools.datasets.wave_labels import FS_HZ, reference_marks
-from tools.scoring import DEFAULT_SHARED, score
+from tools.scoring import score
 from tools.tables import print_table
 
 Condition = Callable[[Floats, Sequence[str]], dict[str, Any]]
@@ -87,10 +89,7 @@ def errors_by_confidence(analysed: Sequence[tuple[Path, Analysis]]) -> tuple[Flo
     return confidence, error_ms, wrong > 0
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Score the default method under hard conditions.")
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
-    shared = parser.parse_args().shared
+def print_figures(shared: Path) -> None:
     headers = boundary_records(shared, "ludb", held_out=True)
     scores = ((name, score_condition(condition, headers, shared)) for name, condition in conditions(shared).items())
     print_table(["LUDB", "F1", "Mean error, ms"], ([name, f"{s['f1']:.1f}", f"{s['mae']:.1f}"] for name, s in scores))
@@ -115,6 +114,13 @@ def main() -> None:
     print_p_waves(shared)
 
 
+def main() -> None:
+    parser = parser_with_shared(__doc__)
+    parser.add_argument("--light", action="store_true", help="with the network that marks long recordings")
+    arguments = parser.parse_args()
+    with only_unseen_classifier(), light_network() if arguments.light else nullcontext():
+        print_figures(arguments.shared)
+
+
 if __name__ == "__main__":
-    with only_unseen_classifier():
-        main()
+    main()

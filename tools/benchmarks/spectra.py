@@ -27,6 +27,7 @@ from ecgstation.engine.spectra.wavelet import NO_MATCH, nearest_model, nearest_o
 from ecgstation.recording import Recording
 from tools.arguments import parser_with_shared
 from tools.datasets.beat_records import BEAT_SYMBOLS, MATCH_S, beat_records, nearest_of
+from tools.datasets.splits import only_unseen_classifier
 from tools.tables import print_table
 
 SYMBOLS = dict(zip(KINDS, ("N", "AaS", "Jj", "V"), strict=True))
@@ -168,4 +169,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with only_unseen_classifier():
+        main()

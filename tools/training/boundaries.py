@@ -5,7 +5,6 @@
 It is seeded, runs on one core, and never sees the held-out patients.
 """
 
-import argparse
 import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,12 +20,12 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 from ecgstation.engine.boundaries.learned.features import POINT_STEP, features_of
 from ecgstation.engine.boundaries.learned.network import MODEL
 from ecgstation.resources import resource_path
+from tools.arguments import parser_with_shared
 from tools.datasets.retiming import at
 from tools.datasets.rhythm_labels import RhythmExample, rhythm_examples
 from tools.datasets.splits import boundary_records, is_for_validation
 from tools.datasets.wave_clips import Clip, ClipMaker
 from tools.datasets.wave_labels import FS_HZ, Example, labelled_example
-from tools.scoring import DEFAULT_SHARED
 from tools.training.boundary_network import BoundaryNetwork, export
 from tools.training.learner import REPORT_EVERY, Learner
 
@@ -135,8 +134,7 @@ def resume(checkpoint: Path, parts: Sequence[Any], rng: np.random.Generator) -> 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Train the network of the learned boundary method.")
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
+    parser = parser_with_shared(__doc__)
     parser.add_argument("--out", type=Path, default=resource_path(MODEL))
     parser.add_argument("--steps", type=int, default=STEPS)
     parser.add_argument("--checkpoint", type=Path, help="save progress in this file, and go on from it if it exists")

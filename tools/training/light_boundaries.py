@@ -5,7 +5,6 @@
 It needs `pip install ".[train]"`. It is seeded, runs on one core, and never sees the held-out patients.
 """
 
-import argparse
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +14,10 @@ from ecgstation.arrays import Floats
 from ecgstation.engine.boundaries.learned.features import POINT_STEP, features_of
 from ecgstation.engine.boundaries.learned.network import LIGHT_MODEL, chances_of
 from ecgstation.resources import resource_path
+from tools.arguments import parser_with_shared
 from tools.datasets.retiming import at
 from tools.datasets.wave_clips import Clip, ClipMaker
 from tools.datasets.wave_labels import FS_HZ
-from tools.scoring import DEFAULT_SHARED
 from tools.training.boundaries import OTHER_RATE, SEED, WARM_UP_STEPS, Data, batch_of, load, loss_of
 from tools.training.boundary_network import LIGHT_WIDTHS, BoundaryNetwork, export
 from tools.training.learner import Learner
@@ -51,8 +50,7 @@ def train(data: Data, maker: ClipMaker, rng: np.random.Generator, steps: int) ->
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Train the light boundary network from the full one.")
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED)
+    parser = parser_with_shared(__doc__)
     parser.add_argument("--out", type=Path, default=resource_path(LIGHT_MODEL))
     parser.add_argument("--steps", type=int, default=STEPS)
     arguments = parser.parse_args()

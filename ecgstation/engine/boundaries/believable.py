@@ -7,7 +7,7 @@ beats around have one too, or the lone ones march on by themselves.
 import numpy as np
 
 from ecgstation.arrays import Bools, Floats
-from ecgstation.engine.boundaries.model import LonePWaves
+from ecgstation.engine.boundaries.model import MANY_LONE_P_PER_BEAT, LonePWaves
 from ecgstation.engine.statistics import mean_around
 
 NEIGHBOURS = 7
@@ -15,7 +15,6 @@ SURE_CHANCE = 0.97
 # Bigeminy leaves a P wave to half of the beats.
 LEAST_MEAN_CHANCE = 0.36
 LEAST_PAUSE_RATIO = 1.15
-LEAST_LONE_PER_BEAT = 0.4
 
 
 def believable_p(chance: Floats) -> Bools:
@@ -30,7 +29,7 @@ def believable_lone_p(lone: LonePWaves, beats: Floats, has_p: Bools) -> Bools:
         return np.zeros(0, dtype=bool)
     following = np.searchsorted(beats, lone.onset)
     beat = np.minimum(following, len(beats) - 1)
-    many = mean_around(np.bincount(beat, minlength=len(beats)) + 0.0, NEIGHBOURS)[beat] >= LEAST_LONE_PER_BEAT
+    many = mean_around(np.bincount(beat, minlength=len(beats)) + 0.0, NEIGHBOURS)[beat] >= MANY_LONE_P_PER_BEAT
     if len(beats) < 2:
         return many
     intervals = np.diff(beats)

@@ -11,6 +11,8 @@ from ecgstation.engine.marks import BOUNDARIES, no_marks
 TOLERANCE_MS = {"P": 20.0, "QRS": 16.0, "T": 32.0}
 """By wave. A boundary's confidence is the chance that a cardiologist would put it no further away than this."""
 DOUBTFUL_BELOW = 0.6
+MANY_LONE_P_PER_BEAT = 0.4
+"""So many P waves with no QRS march on by themselves, as in 2:1 or complete block."""
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ def why_withheld(exam: Exam, said: Interpretation) -> str | None:
         return f"it needs a sampling rate of {LEAST_FS_HZ:g} Hz or more, and this recording has {fs:g} Hz"
     if exam.sequence.n_samples < round(FRAGMENT_S * fs):
         return f"it needs {FRAGMENT_S:g} s of signal"
-    standing = {statement.code for statement in said.statements} - exam.known.rejected | exam.known.stated
+    standing = exam.known.standing(said.statements)
     misleading = next((why for code, why in _MISLEADING.items() if code in standing), None)
     if reason := misleading or exam.if_child or exam.if_lacking(TWELVE_LEADS):
         return reason

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ecgstation.arrays import Floats, Ints
+from ecgstation.engine.boundaries.model import MANY_LONE_P_PER_BEAT
 from ecgstation.engine.interpretation.exam import Exam
 from ecgstation.engine.interpretation.model import PR_PART, Statement
 from ecgstation.engine.interpretation.rhythms import REGULAR, irregularity, is_ventricle_paced
@@ -14,7 +15,7 @@ from ecgstation.wording import counted
 LONG_PR_MS, SURELY_LONG_PR_MS = 200, 225
 PR_AT_NO_RR_MS, PR_PER_RR = 150.0, 0.075
 """Between those two, cardiologists call a block sooner at a fast rate. This line is from PTB-XL's training patients."""
-ESCAPE_BELOW_BPM, LEAST_LONE_PER_BEAT, STEADY_PR_MS = 60, 0.4, 40.0
+ESCAPE_BELOW_BPM, STEADY_PR_MS = 60, 40.0
 WINDOW_BEATS, LEAST_WINDOW_BEATS = 8, 4
 ON_TIME, LEAST_PAUSE, LONGEST_PP_MS = 0.2, 1.5, 1500.0
 WENCKEBACH_MS = 30.0
@@ -53,7 +54,7 @@ def _complete(exam: Exam, following: Ints, pr_ms: Floats) -> None:
     if length < LEAST_WINDOW_BEATS - 1:
         return
     chosen = np.zeros(count, dtype=bool)
-    enough = np.convolve(lone[1:], np.ones(length), "valid") >= LEAST_LONE_PER_BEAT * length
+    enough = np.convolve(lone[1:], np.ones(length), "valid") >= MANY_LONE_P_PER_BEAT * length
     for first in (1 + np.flatnonzero(enough)).tolist():
         rr_ms, own_pr = sequence.clean_rr_ms[first : first + length], pr_ms[first - 1 : first + length]
         slow = bool(np.all(rr_ms > 60_000 / ESCAPE_BELOW_BPM)) and irregularity(rr_ms) < REGULAR
@@ -91,7 +92,8 @@ def _second_degree(exam: Exam, following: Ints, p_onsets: Floats, pr_ms: Floats)
         kind = "Mobitz I (Wenckebach)" if shortening_ms >= WENCKEBACH_MS else "Mobitz II"
         evidence += f"; PR {median(pr_ms[ends - 1]):.0f} ms before the block and {median(pr_ms[ends]):.0f} ms after"
     name = "Second-degree AV block" if counts.sum() > 1 else "Possible second-degree AV block"
-    exam.say(Statement("AVB2", evidence, np.union1d(ends - 1, ends), wording=f"{name}, {kind}"))
+    urgent = kind in ("high-grade", "Mobitz II") and bool(counts.sum() > 1)
+    exam.say(Statement("AVB2", evidence, np.union1d(ends - 1, ends), wording=f"{name}, {kind}", urgent=urgent))
 
 
 def first_degree(exam: Exam) -> None:

@@ -59,13 +59,12 @@ class Exam:
 
     def say(self, statement: Statement) -> None:
         """Unless it contradicts what stands already."""
-        standing = {each.code for each in self.statements} - self.known.rejected | self.known.stated
+        standing = self.known.standing(self.statements)
         if not any(contradicts(statement.code, code) for code in standing):
             self.statements.append(statement)
 
     def has(self, *codes: str) -> bool:
-        found = {statement.code for statement in self.statements} - self.known.rejected
-        return not (found | self.known.stated).isdisjoint(codes)
+        return not self.known.standing(self.statements).isdisjoint(codes)
 
     def withholds(self, codes: str | tuple[str, ...], *reasons: str | None) -> bool:
         """If there is a reason, the first is noted for these codes."""
@@ -97,7 +96,7 @@ class Exam:
 
     def verdict(self, code: str) -> Verdict:
         forest = self.forests[code]
-        chance, _ = forest.ask(self.features[0])
+        chance, _ = forest.ask(self.features_as_wired[0])
         return Verdict(chance, chance >= forest.threshold)
 
     @property
@@ -159,3 +158,9 @@ class Exam:
         """As `features_of`. Only where `if_lacking` gives no reason."""
         assert self.cycle is not None
         return features_of(self.cycle)
+
+    @property
+    def features_as_wired(self) -> tuple[Floats, list[tuple[str, ...]]]:
+        """With the arm electrodes swapped back, once they are known to be swapped."""
+        assert self.cycle is not None
+        return features_of(self.cycle.with_arms_swapped()) if self.if_reversed else self.features

@@ -59,5 +59,5 @@ def _notes(exam: Exam) -> tuple[str, ...]:
     elif known.age_years is None:
         notes.append("Age is not known: adult criteria were applied")
     if sequence.n_samples > LONG_S * sequence.fs and exam.cycle is not None:
-        notes.append("Statements on QRS shape, ST and T are from the cleanest minute alone")
+        notes.append("Statements on QRS shape, ST and T are from one clean minute at the usual rate")
     return tuple(notes)

@@ -1,6 +1,6 @@
 """What an interpretation says."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -26,6 +26,9 @@ class Known:
     """Codes that the clinician has added or accepted. The other findings make way for them."""
     rejected: frozenset[str] = frozenset()
     """These are still listed if they are found, but nothing follows from them."""
+
+    def standing(self, statements: Iterable["Statement"]) -> set[str]:
+        return {statement.code for statement in statements} - self.rejected | self.stated
 
 
 @dataclass(frozen=True)

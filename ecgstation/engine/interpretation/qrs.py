@@ -10,7 +10,7 @@ import numpy as np
 from ecgstation.arrays import Floats
 from ecgstation.engine.interpretation.exam import Exam
 from ecgstation.engine.interpretation.model import QRS_PART, Part, Statement
-from ecgstation.engine.interpretation.rhythms import is_ventricle_paced, is_wide_tachycardia
+from ecgstation.engine.interpretation.rhythms import WIDE_MS, if_ventricular, is_ventricle_paced
 from ecgstation.engine.marks import Mark
 from ecgstation.findings import FINDING_NAMES
 from ecgstation.leads import CHEST_LEADS, LIMB_LEADS, TWELVE_LEADS
@@ -27,8 +27,6 @@ LEADS_OF = {
 }
 """What the trees of each code are trained on."""
 BLOCK_MS, LIKE_A_BLOCK = 120, 0.15
-WIDE_MS = 140
-"""Our QRS runs some 20 ms longer than an electrocardiograph's, so width alone counts only from here."""
 PRE_EXCITED_PR_MS, PRE_EXCITED_QRS_MS = 140, 115
 NORMAL_AXIS_DEG, FASCICULAR_AXIS_DEG, SURE_FASCICULAR_AXIS_DEG = (-30, 90), -30, (-90, -45)
 SOKOLOW_MV, CORNELL_MV, R_AVL_MV = 3.5, {"female": 2.0, "male": 2.8}, 1.1
@@ -36,9 +34,7 @@ LOW_LIMB_MV, LOW_CHEST_MV = 0.5, 1.0
 
 
 def if_not_conducted(exam: Exam) -> str | None:
-    if is_ventricle_paced(exam):
-        return "the QRS is paced"
-    return "the rhythm is ventricular" if is_wide_tachycardia(exam) else None
+    return "the QRS is paced" if is_ventricle_paced(exam) else if_ventricular(exam)
 
 
 def lead_reversal(exam: Exam) -> None:

@@ -11,7 +11,7 @@ from ecgstation.engine.interpretation.exam import Exam
 from ecgstation.engine.interpretation.features import TERRITORIES
 from ecgstation.engine.interpretation.model import QT_PART, ST_PART, T_PART, Statement
 from ecgstation.engine.interpretation.qrs import if_not_conducted
-from ecgstation.engine.interpretation.rhythms import is_ventricle_paced, is_wide_tachycardia
+from ecgstation.engine.interpretation.rhythms import if_ventricular, is_ventricle_paced
 from ecgstation.engine.measurements import DEFAULT_QTC
 from ecgstation.leads import CHEST_LEADS, TWELVE_LEADS
 from ecgstation.wording import listed, signed
@@ -35,8 +35,7 @@ WIDEST_PLAIN_QRS_MS, FASTEST_BPM = 130, 150
 
 
 def st_elevation(exam: Exam) -> None:
-    ventricular = "the rhythm is ventricular" if is_wide_tachycardia(exam) else None
-    if not (leads := _leads_to_judge(exam, "ST_ELEVATION", ventricular)):
+    if not (leads := _leads_to_judge(exam, "ST_ELEVATION", if_ventricular(exam))):
         return
     group = _group_of(exam)
     secondary, paced = exam.has("LBBB", "LVH", "WPW", "WIDE_QRS"), is_ventricle_paced(exam)
@@ -97,11 +96,8 @@ def st_depression_and_t_waves(exam: Exam) -> None:
 def long_qt(exam: Exam) -> None:
     qtc_ms, qrs_ms = exam.value(DEFAULT_QTC), exam.value("qrs_ms") or 0
     too_fast = "no correction of QT holds at so fast a rate" if (exam.value("hr_bpm") or 0) > FASTEST_BPM else None
-    ventricular = "the rhythm is ventricular" if is_wide_tachycardia(exam) else None
-    if (
-        exam.withholds("LONG_QT", exam.why_not_measured(DEFAULT_QTC), ventricular, _if_flutter(exam), too_fast)
-        or not qtc_ms
-    ):
+    reasons = exam.why_not_measured(DEFAULT_QTC), if_ventricular(exam), _if_flutter(exam), too_fast
+    if exam.withholds("LONG_QT", *reasons) or not qtc_ms:
         return
     limit_ms = LONG_QTC_MS.get(exam.known.sex or "", max(LONG_QTC_MS.values()))
     # A wide QRS lengthens QT without slowing repolarisation.

@@ -23,7 +23,10 @@ UPWARD_P_DEG, INVERTED_P_MV = -30, -0.05
 """The axis of so small a wave is rough, so the P wave must be plainly inverted too."""
 REGULAR, IRREGULAR = 0.06, 0.12
 """The mean change from one interval to the next, as a share of it."""
-WIDE_TACHYCARDIA_BPM, WIDE_MS, NARROW_TACHYCARDIA_BPM = 120, 140, 140
+WIDE_TACHYCARDIA_BPM, NARROW_TACHYCARDIA_BPM = 120, 140
+WIDE_MS = 140
+"""Our QRS runs some 20 ms longer than an electrocardiograph's, so width alone counts only from here."""
+URGENT_PAUSE_S = 3.0
 
 
 def ventricular_fibrillation(exam: Exam) -> None:
@@ -34,7 +37,11 @@ def ventricular_fibrillation(exam: Exam) -> None:
         )
         evidence += "; movement can look the same"
         wording = "Ventricular flutter or fibrillation"
-        exam.say(Statement("VT", evidence, _beats_of(episodes), wording=wording, urgent=True))
+        # The two share a code, and a code is stated once.
+        if runs := _of(exam, "VT"):
+            wording += ", and ventricular tachycardia"
+            evidence += f". Tachycardia: {_runs(runs)}"
+        exam.say(Statement("VT", evidence, np.sort(_beats_of(episodes + runs)), wording=wording, urgent=True))
 
 
 def readability(exam: Exam) -> None:
@@ -102,7 +109,7 @@ def atrial_arrhythmia(exam: Exam) -> None:
     if np.count_nonzero(sequence.classes == "Q") > MOSTLY * total and exam.has("PACED"):
         exam.withholds(("AF", "AFL"), "pacing hides the rhythm of the atria")
         return
-    if is_wide_tachycardia(exam):
+    if if_ventricular(exam):
         return
     fills_it = 2 * np.count_nonzero(is_fibrillating(sequence.rhythms)) > total
     counts = {rhythm.name: np.count_nonzero(sequence.rhythms == rhythm) for rhythm in (Rhythm.AF, Rhythm.AFL)}
@@ -186,14 +193,14 @@ def pauses(exam: Exam) -> None:
         evidence = (
             f"{longest_s:.1f} s" if len(found) == 1 else f"{len(found):,} of 2 s or more, the longest {longest_s:.1f} s"
         )
-        exam.say(Statement("PAUSE", evidence, _beats_of(found)))
+        exam.say(Statement("PAUSE", evidence, _beats_of(found), urgent=round(longest_s, 1) >= URGENT_PAUSE_S))
 
 
-def is_wide_tachycardia(exam: Exam) -> bool:
-    """The averaged cycle is that of a ventricular rhythm."""
+def if_ventricular(exam: Exam) -> str | None:
+    """Of the averaged cycle."""
     whole = any(each.code == "VT" and each.part for each in exam.statements) and exam.has("VT")
     classes = exam.sequence.classes[exam.averaged]
-    return whole or _mostly(classes == "V")
+    return "the rhythm is ventricular" if whole or _mostly(classes == "V") else None
 
 
 def is_unclassed(exam: Exam) -> bool:

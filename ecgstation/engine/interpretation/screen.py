@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecgstation.engine.interpretation.exam import Exam
-from ecgstation.engine.interpretation.features import TERRITORIES, features_of
+from ecgstation.engine.interpretation.features import TERRITORIES
 from ecgstation.engine.interpretation.model import Performance, Screen
 from ecgstation.engine.interpretation.qrs import LEADS_OF, if_not_conducted
 from ecgstation.findings import FINDING_NAMES
@@ -19,9 +19,8 @@ MIMICS = ("LBBB", "WPW", "RBBB", "LVH", "LAFB", "WIDE_QRS")
 def infarction_screen(exam: Exam) -> Screen | str:
     if reason := exam.if_child or exam.if_lacking(LEADS_OF["MI"]):
         return reason
-    assert exam.cycle is not None
     forest = exam.forests["MI"]
-    features, sources = features_of(exam.cycle.with_arms_swapped()) if exam.if_reversed else exam.features
+    features, sources = exam.features_as_wired
     score, added = forest.ask(features)
     shares = dict.fromkeys(TWELVE_LEADS, 0.0)
     for index in np.flatnonzero(added).tolist():

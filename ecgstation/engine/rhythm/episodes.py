@@ -9,7 +9,7 @@ import numpy as np
 
 from ecgstation.arrays import Bools, Floats, Ints, Letters, runs_of
 from ecgstation.engine.conditioning.quality import Fault, Quality
-from ecgstation.engine.rhythm.model import Rhythm
+from ecgstation.engine.rhythm.model import Rhythm, between_readable, is_readable
 from ecgstation.engine.statistics import sum_around
 
 PAUSE_S = 2.0
@@ -74,14 +74,11 @@ class BeatSequence:
 
     @cached_property
     def readable(self) -> Bools:
-        """For each beat: it is neither in noise nor in ventricular fibrillation."""
-        readable: Bools = self.rhythms < Rhythm.NOISE
-        return readable
+        return is_readable(self.rhythms)
 
     @cached_property
     def clean_rr_ms(self) -> Floats:
-        """As `rr_ms`, and NaN where either beat is in noise."""
-        return np.where(self.readable & np.roll(self.readable, 1), self.rr_ms, np.nan)
+        return between_readable(self.rr_ms, self.rhythms)
 
     @cached_property
     def normal_rr_ms(self) -> Floats:

@@ -11,7 +11,7 @@ from ecgstation.engine.progress import Progress, no_progress, part_of
 from ecgstation.engine.rhythm.classifier.deciding import classes_from, rhythms_from
 from ecgstation.engine.rhythm.classifier.reading import Reading, read_beats
 from ecgstation.engine.rhythm.families import by_shape, families_of
-from ecgstation.engine.rhythm.model import UNGROUPED, BeatLabels, Rhythm
+from ecgstation.engine.rhythm.model import UNGROUPED, BeatLabels, is_readable
 from ecgstation.engine.rhythm.pacing import paced_beats
 from ecgstation.recording import Recording
 
@@ -25,7 +25,7 @@ def label_beats(recording: Recording, beats: Ints, spikes: Ints, progress: Progr
         return BeatLabels.unknown(0)
     reading, finishing = read_all(recording, beats, progress), part_of(progress, 1, 1)
     labels = decided(reading, beats, spikes, recording.fs, finishing)
-    labels.families[:] = families_of(reading.shapes, labels.classes, labels.rhythms < Rhythm.NOISE, finishing)
+    labels.families[:] = families_of(reading.shapes, labels.classes, is_readable(labels.rhythms), finishing)
     return labels
 
 

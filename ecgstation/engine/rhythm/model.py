@@ -5,7 +5,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from ecgstation.arrays import Bools, Ints, Letters
+from ecgstation.arrays import Bools, Floats, Ints, Letters
+from ecgstation.engine.statistics import mean
 
 BEAT_CLASSES = {
     "N": "normal",
@@ -47,6 +48,24 @@ def lacks_p(classes: Letters, rhythms: Ints) -> Bools:
     return lacking
 
 
+def is_readable(rhythms: Ints) -> Bools:
+    """Neither in noise nor in ventricular fibrillation."""
+    readable: Bools = rhythms < Rhythm.NOISE.value
+    return readable
+
+
+def between_readable(rr_ms: Floats, rhythms: Ints) -> Floats:
+    """The interval before each beat, with NaN unless both of its beats are readable."""
+    readable = is_readable(rhythms)
+    return np.where(readable & np.append(True, readable)[:-1], rr_ms, np.nan)
+
+
+def mean_rr_ms(rr_ms: Floats, rhythms: Ints) -> float:
+    """Of the readable intervals, or of all where none is: the findings then call the recording unreadable."""
+    clean_ms = mean(between_readable(rr_ms, rhythms))
+    return mean(rr_ms) if np.isnan(clean_ms) else clean_ms
+
+
 @dataclass(frozen=True)
 class BeatLabels:
     """Each has one entry for each beat."""
@@ -66,9 +85,11 @@ class BeatLabels:
     @property
     def usual(self) -> Bools:
         """The beats that stand for the patient's own rhythm: those of the commonest class, as a rule."""
-        letters, which, counts = np.unique(self.classes, return_inverse=True, return_counts=True)
-        votes = counts * np.where(np.isin(letters, ("S", "V", "F")), ECTOPIC_VOTE, 1)
-        return which == votes.argmax() if len(votes) else np.zeros(0, dtype=bool)
+        letters, which = np.unique(self.classes, return_inverse=True)
+        in_vf = self.rhythms == Rhythm.VF.value
+        counted = in_vf if in_vf.all() else ~in_vf
+        votes = np.bincount(which, counted) * np.where(np.isin(letters, ("S", "V", "F")), ECTOPIC_VOTE, 1)
+        return counted & (which == votes.argmax()) if len(votes) else counted
 
     def __getitem__(self, beats: slice | Ints) -> "BeatLabels":
         return BeatLabels(*(getattr(self, field.name)[beats] for field in fields(self)))

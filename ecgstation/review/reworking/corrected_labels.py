@@ -9,7 +9,15 @@ from ecgstation.arrays import Ints, Letters
 from ecgstation.engine.cycles.model import Rejection
 from ecgstation.engine.marks import P_WAVE
 from ecgstation.engine.parts import Part
-from ecgstation.engine.rhythm.model import UNCLASSED, BeatLabels, Rhythm, is_fibrillating, lacks_p
+from ecgstation.engine.rhythm.model import (
+    UNCLASSED,
+    BeatLabels,
+    Rhythm,
+    is_fibrillating,
+    is_readable,
+    lacks_p,
+    mean_rr_ms,
+)
 from ecgstation.review.reworking.premises import NO_RHYTHM, Said
 
 
@@ -33,6 +41,8 @@ def with_labels(part: Part, said: Said) -> Part:
     classes, rhythms, marks = labels.classes, labels.rhythms, part.marks.copy()
     marks[:, lacks_p(classes, rhythms), P_WAVE.marks] = np.nan
     rejections = _rejections(part.rejections, classes, said)
+    if not np.array_equal(is_readable(rhythms), is_readable(part.rhythms)):
+        part = replace(part, epoch=replace(part.epoch, rr_ms=mean_rr_ms(part.rr_ms, rhythms)))
     return replace(part, classes=classes, rhythms=rhythms, families=said.families, marks=marks, rejections=rejections)
 
 

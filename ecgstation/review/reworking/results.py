@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ecgstation.engine.analysis import Analysis
 from ecgstation.engine.progress import Progress
-from ecgstation.engine.statistics import mean
+from ecgstation.engine.rhythm.model import mean_rr_ms
 from ecgstation.recording import Recording
 from ecgstation.review.corrections import Changes, Corrections, Kind
 from ecgstation.review.findings import all_withheld, known_of
@@ -73,6 +73,6 @@ class Results:
         analysis = knowing(measured, known_of(patient_of(self._patient, self.corrections), self.corrections))
         if self.pending:
             # The median of the epochs that happen to be ready would pass for the recording's.
-            vars(analysis)["measurements"] = pending_measurements(mean(analysis.rr_ms))
+            vars(analysis)["measurements"] = pending_measurements(mean_rr_ms(analysis.rr_ms, analysis.rhythms))
             vars(analysis)["interpretation"] = all_withheld(PENDING)
         self.analysis = analysis

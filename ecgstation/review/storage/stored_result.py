@@ -1,7 +1,7 @@
 """An analysis as bytes and back, whole: NumPy's own zip of arrays, never pickled, with the rest as JSON inside it.
 
 Measurements are stored too, and not worked out again, so that a later release shows the numbers that were signed.
-A signed result keeps its episodes, variability, interpretation and high-frequency score in the same way.
+A signed result keeps its episodes, variability, findings, high-frequency score and main epoch in the same way.
 """
 
 import io
@@ -131,6 +131,7 @@ def _what_is_signed(analysis: Analysis) -> tuple[dict[str, Any], dict[str, Any]]
     about = {
         "interpretation": interpretation,
         "high_frequency": high_frequency,
+        "main_epoch": analysis.main_index,
         "episodes": [[*each[:3], each.beats.start, each.beats.stop, each.rate_bpm] for each in analysis.episodes],
         "hrv": {key: analysis.hrv.result(key) for key in QUANTITIES},
     }
@@ -140,6 +141,9 @@ def _what_is_signed(analysis: Analysis) -> tuple[dict[str, Any], dict[str, Any]]
 def _keep_as_signed(analysis: Analysis, about: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
     vars(analysis)["interpretation"] = interpretation_from(about.get("interpretation"), arrays)
     vars(analysis)["high_frequency"] = high_frequency_from(about.get("high_frequency"), arrays)
+    # A signature that names no epoch was given on the one with the most cycles.
+    counts = [epoch.average.count if epoch.average else -1 for epoch in analysis.epochs]
+    vars(analysis)["main_index"] = about.get("main_epoch", counts.index(max(counts)))
     if "episodes" in about:
         vars(analysis)["episodes"] = tuple(
             Episode(code, start, end, range(first, stop), rate)

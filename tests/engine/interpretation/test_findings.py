@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from ecgstation import Recording, analyze, read
 from ecgstation.engine.interpretation.model import Known
 from ecgstation.engine.marks import Mark
+from ecgstation.engine.rhythm.model import Rhythm
 from ecgstation.engine.spectra.model import cycle_models, evaluate
 from ecgstation.findings import FINDING_NAMES, contradicts
 from ecgstation.leads import TWELVE_LEADS
@@ -127,6 +128,16 @@ def test_a_run_of_tachycardia_does_not_explain_the_rhythm_around_it():
     assert evidence["UNDETERMINED"].endswith("irregular, so look for atrial fibrillation")
 
 
+def test_ventricular_fibrillation_does_not_hide_a_run_of_tachycardia():
+    analysis = analysed(signal(hr_bpm=130))
+    classes, rhythms = analysis.classes.copy(), analysis.rhythms.copy()
+    classes[2:6], rhythms[12:16] = "V", Rhythm.VF
+    first = read_as(replace(analysis, classes=classes, rhythms=rhythms)).statements[0]
+    assert first.text == "Ventricular flutter or fibrillation, and ventricular tachycardia"
+    assert "Tachycardia: 4 beats" in first.evidence
+    assert first.beats.tolist() == [2, 3, 4, 5, 12, 13, 14, 15]
+
+
 def test_the_beats_behind_a_finding_are_named():
     assert said(signal(extrasystoles={3: "ventricular", 7: "ventricular"}))["PVC"].beats.tolist() == [3, 7]
 
@@ -177,8 +188,15 @@ ATRIAL_MS = np.arange(400, 9900, 800.0)
 def test_blocks(ventricular_ms, text):
     found = said(drawn(ATRIAL_MS, ventricular_ms))
     (block,) = (statement for code, statement in found.items() if code.startswith("AVB"))
-    assert (block.text, block.urgent) == (text, block.code == "AVB3")
+    assert (block.text, block.urgent) == (text, text.endswith(("Mobitz II", "Complete AV block")))
     assert "SBRAD" not in found
+
+
+@pytest.mark.parametrize(("pause_ms", "urgent"), [(2400, False), (3200, True)])
+def test_a_pause_is_urgent_from_three_seconds(pause_ms, urgent):
+    beats_ms = np.append(ATRIAL_MS[:4], np.arange(ATRIAL_MS[3] + pause_ms, 9700, 800))
+    pause = said(drawn(beats_ms, beats_ms))["PAUSE"]
+    assert (pause.evidence, pause.urgent) == (f"{pause_ms / 1000} s", urgent)
 
 
 def test_a_wide_regular_tachycardia_is_urgent_and_gets_no_statement_on_its_shape():
@@ -211,6 +229,15 @@ def test_swapped_arms_are_recognised_and_what_they_would_falsify_is_withheld():
     assert interpretation.screen.score == pytest.approx(read_as(normal()).screen.score, abs=0.02)
     overruled = read_as(analysis, replace(ADULT, rejected=frozenset({"LEAD_REVERSAL"})))
     assert "RAD" in [statement.code for statement in overruled.statements]
+
+
+def test_a_left_bundle_branch_block_is_judged_with_swapped_arms_put_back():
+    mv = signal(cycle=LATE_LEFT)
+    as_wired = said(mv)["LBBB"]
+    mv[:2] = -mv[0], mv[1] - mv[0]
+    swapped = said(mv, replace(ADULT, stated=frozenset({"LEAD_REVERSAL"})))["LBBB"]
+    match, swapped_match = (int(each.evidence.split()[-2]) for each in (as_wired, swapped))
+    assert swapped_match == pytest.approx(match, abs=3)
 
 
 @pytest.mark.parametrize(("fault", "word"), [("flat", "flat"), ("missing", "missing"), ("noise", "too noisy")])
