@@ -3,21 +3,21 @@
 import numpy as np
 
 from ecgstation.arrays import Bools, Floats
-from ecgstation.engine.marks import WAVES, no_marks
+from ecgstation.engine.marks import BOUNDARIES, WAVES, no_marks
 
 # From this many leads up, the very first and last are passed over, as one lead is so easily wrong.
 LEADS_TO_SPARE_ONE = 6
+_INWARD = np.tile([1, -1], len(WAVES))
 
 
 def over_leads(marks: Floats, trusted: Bools | None = None) -> Floats:
     """(leads, ..., len(Mark)) to (..., len(Mark)), with the boundaries only. A `trusted` mark is never passed over."""
+    depth = marks[..., BOUNDARIES] * _INWARD
+    ordered = np.sort(depth, axis=0)
+    is_many = np.count_nonzero(~np.isnan(depth), axis=0) >= LEADS_TO_SPARE_ONE
+    outermost = np.where(is_many, ordered[min(1, len(marks) - 1)], ordered[0])
+    if trusted is not None:
+        outermost = np.fmin(outermost, np.fmin.reduce(np.where(trusted[..., BOUNDARIES], depth, np.nan)))
     joined = no_marks(*marks.shape[1:-1])
-    for wave in WAVES:
-        for mark, inward in ((wave.onset, 1), (wave.end, -1)):
-            depth = inward * marks[..., mark]
-            spare = np.sum(~np.isnan(depth), axis=0, keepdims=True) >= LEADS_TO_SPARE_ONE
-            outermost = np.take_along_axis(np.sort(depth, axis=0), spare.astype(np.intp), 0)[0]
-            if trusted is not None:
-                outermost = np.fmin(outermost, np.fmin.reduce(np.where(trusted[..., mark], depth, np.nan)))
-            joined[..., mark] = inward * outermost
+    joined[..., BOUNDARIES] = outermost * _INWARD
     return joined

@@ -1,9 +1,11 @@
 """The electrical axis of a wave in the frontal plane, from its net area in the limb leads."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
+from ecgstation.arrays import Floats
 from ecgstation.engine.cycles.amplitudes import level_before
 from ecgstation.engine.cycles.model import AveragedCycle, CycleWindow
 from ecgstation.engine.marks import Wave
@@ -27,10 +29,16 @@ def frontal_axis(average: AveragedCycle, window: CycleWindow, leads: Sequence[st
     limb = [index for index, lead in enumerate(leads) if lead in LEAD_VECTORS and np.isfinite(traces[index]).all()]
     if len(limb) < 2:
         return "needs two limb leads"
-    loop = np.linalg.pinv(np.array([LEAD_VECTORS[leads[index]] for index in limb])) @ traces[limb]
+    loop = _to_heart_vector(tuple(leads[index] for index in limb)) @ traces[limb]
     size_mv, (left, down) = np.hypot(*loop), loop.sum(axis=1)
     if size_mv.max(initial=0) < LEAST_SIZE_MV:
         return f"{wave.name} is too small in the limb leads"
     if np.hypot(left, down) < LEAST_NET_SHARE * size_mv.sum():
         return f"indeterminate: {wave.name} is as much up as down"
     return float(np.degrees(np.arctan2(down, left)))
+
+
+@cache
+def _to_heart_vector(limb_leads: tuple[str, ...]) -> Floats:
+    """(2, leads): the least-squares fit."""
+    return np.linalg.pinv(np.array([LEAD_VECTORS[lead] for lead in limb_leads]))
