@@ -18,7 +18,7 @@ from ecgstation.engine.statistics import median
 from ecgstation.recording import Recording
 
 EPOCH_S = 60.0
-LIGHT_BEYOND_S = np.inf
+LIGHT_BEYOND_S = 3600.0
 """In a longer recording, single beats are marked by the light network. Averages always get the full one."""
 
 

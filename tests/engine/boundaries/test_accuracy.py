@@ -6,11 +6,12 @@ They stand just beyond what docs/accuracy.md reports, to catch a change for the 
 import numpy as np
 import pytest
 
-from ecgstation import analyze, read
-from ecgstation.engine.boundaries.learned.network import MODEL
+from ecgstation import Recording, analyze, read
+from ecgstation.engine.boundaries.learned.network import LIGHT_MODEL, MODEL
+from ecgstation.engine.epoch_signal import EpochSignal
 from ecgstation.resources import resource_path
 from tools.benchmarks import p_waves
-from tools.benchmarks.boundaries import outcomes
+from tools.benchmarks.boundaries import LIGHT, outcomes
 from tools.benchmarks.robustness import conditions, errors_by_confidence, score_condition
 from tools.datasets.splits import boundary_records
 
@@ -22,18 +23,32 @@ def ludb(shared):
 
 @pytest.fixture(scope="module")
 def figures(shared):
-    return outcomes(["learned", "classic"], shared)
+    return outcomes(["learned", LIGHT, "classic"], shared)
 
 
-@pytest.mark.parametrize(("method", "f1", "error_ms"), [("learned", 99.2, 8.7), ("classic", 97.3, 14.5)])
+@pytest.mark.parametrize(
+    ("method", "f1", "error_ms"), [("learned", 99.2, 8.7), (LIGHT, 99.2, 9.0), ("classic", 97.3, 14.5)]
+)
 def test_boundaries_on_ludb(figures, method, f1, error_ms):
     assert figures[method].ludb["all"]["f1"] >= f1
     assert figures[method].ludb["all"]["mae"] <= error_ms
 
 
-def test_boundaries_on_qtdb(figures):
-    assert figures["learned"].qtdb["all"]["se"] >= 95.5
-    assert figures["learned"].qtdb["all"]["mae"] <= 12.2
+@pytest.mark.parametrize("method", ["learned", LIGHT])
+def test_boundaries_on_qtdb(figures, method):
+    assert figures[method].qtdb["all"]["se"] >= 95.5
+    assert figures[method].qtdb["all"]["mae"] <= 12.2
+
+
+def test_the_light_network_marks_the_beats_and_leaves_the_intervals_to_the_full_one(figures):
+    assert figures[LIGHT].ludb != figures["learned"].ludb
+    assert figures[LIGHT].intervals == figures["learned"].intervals
+
+
+@pytest.mark.parametrize(("minutes", "light"), [(60, False), (61, True)])
+def test_the_light_network_is_for_recordings_of_over_an_hour(minutes, light):
+    flat = Recording(lambda start, stop: np.zeros((1, stop - start)), 100, ["II"], minutes * 6000)
+    assert EpochSignal.read(flat, 0, 6000, np.arange(0), None).light is light
 
 
 @pytest.mark.parametrize(
@@ -78,5 +93,5 @@ def test_the_p_wave_of_a_dropped_beat_is_kept(ludb):
     assert p_waves.dropped_beats(ludb).percent > 90
 
 
-def test_the_model_is_under_a_megabyte():
-    assert resource_path(MODEL).stat().st_size < 1_000_000
+def test_the_models_are_under_a_megabyte():
+    assert sum(resource_path(model).stat().st_size for model in (MODEL, LIGHT_MODEL)) < 1_000_000
