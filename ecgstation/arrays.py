@@ -15,4 +15,4 @@ def runs_of(chosen: Bools) -> Ints:
     """(runs, 2): the first index of each run of true values, and the one after its last."""
     padded = np.zeros(len(chosen) + 2, dtype=bool)
     padded[1:-1] = chosen
-    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)

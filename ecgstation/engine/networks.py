@@ -11,7 +11,7 @@ def session_of(model: str) -> Any:
     """An ONNX Runtime session for a file among the resources. Several threads may run it at once."""
     import onnxruntime  # slow to import, and finding beats does without it
 
-    onnxruntime.disable_telemetry_events()
+    onnxruntime.disable_telemetry_events()  # in case the caller loaded it before this package could turn them off
     options = onnxruntime.SessionOptions()
     # More threads would spin between runs, and the work is already spread over the cores.
     options.intra_op_num_threads = options.inter_op_num_threads = 1

@@ -89,7 +89,8 @@ class BeatLabels:
         in_vf = self.rhythms == Rhythm.VF.value
         counted = in_vf if in_vf.all() else ~in_vf
         votes = np.bincount(which, counted) * np.where(np.isin(letters, ("S", "V", "F")), ECTOPIC_VOTE, 1)
-        return counted & (which == votes.argmax()) if len(votes) else counted
+        usual: Bools = counted & (which == votes.argmax()) if len(votes) else counted
+        return usual
 
     def __getitem__(self, beats: slice | Ints) -> "BeatLabels":
         return BeatLabels(*(getattr(self, field.name)[beats] for field in fields(self)))

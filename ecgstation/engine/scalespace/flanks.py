@@ -75,7 +75,8 @@ class Runs:
 
     def slope_at(self, line: Ints, position: Floats) -> Floats:
         point = np.minimum(np.rint(position / self._steps[line]).astype(np.intp), self._lasts[line])
-        return self._slopes[self._zeros[line] + point]
+        slopes: Floats = self._slopes[self._zeros[line] + point]
+        return slopes
 
     def _in_samples(self, index: Floats, line: Ints) -> Floats:
         samples: Floats = np.minimum(np.maximum(index - self._zeros[line], 0), self._lasts[line]) * self._steps[line]
