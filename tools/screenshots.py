@@ -15,10 +15,10 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from ecgstation.engine.marks import Mark
-from ecgstation.gui import stepping
 from ecgstation.gui.app import application
-from ecgstation.gui.paper.layout import Layout
-from ecgstation.gui.theme import DARK, PAPER
+from ecgstation.gui.kit.theme import DARK, PAPER
+from ecgstation.gui.models import stepping
+from ecgstation.gui.models.layout import Layout
 from ecgstation.gui.window import MainWindow
 from ecgstation.prescribing.case import parse_case
 from ecgstation.report import Options, preview
@@ -181,7 +181,7 @@ def main() -> None:
             save_guide(window, data, scratch)
         finally:
             window.desk.worker.stop()
-            window.desk.keeper.begin(None)
+            window.desk.autosave.begin(None)
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""The window: views that draw and emit intents, over one document and one worker."""
+"""The window. `app` starts it, `window` puts its views together, and `desk` holds the models that they draw."""

@@ -14,9 +14,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFontDatabase, QFontInfo
 from PySide6.QtWidgets import QApplication
 
-from ecgstation.gui.icons import program_icon
-from ecgstation.gui.milestones import Milestones
-from ecgstation.gui.safety_net import faults_shown
+from ecgstation.gui.frame.safety_net import faults_shown
+from ecgstation.gui.frame.startup_progress import StartupProgress
+from ecgstation.gui.kit.icons import program_icon
 from ecgstation.gui.window import MainWindow
 
 # Painting gives up the interpreter lock many times a frame, and waits this long for it each time while the
@@ -33,9 +33,9 @@ def run(path: Path | None) -> int:
     """Shows `path`, a file or a folder, or else the simulated recording, until the window is closed."""
     app = application()
     window = MainWindow()
-    milestones = Milestones(window.desk.document, window.paper)
+    startup = StartupProgress(window.desk.document, window.paper)
     if os.environ.get("ECGSTATION_MILESTONES"):
-        milestones.print_each()
+        startup.print_each()
     window.show_as_left()
 
     @cache
@@ -44,11 +44,11 @@ def run(path: Path | None) -> int:
         window.desk.library.open(path)
 
     # The first frame goes first, or it would share the interpreter with a worker that is importing the engine.
-    milestones.shown.connect(begin)
+    startup.shown.connect(begin)
     QTimer.singleShot(LONGEST_WAIT_FOR_FRAME_MS, window, begin)
 
     def interrupt(*_: object) -> None:
-        if not window.desk.keeper.holds_up(interrupt):
+        if not window.desk.autosave.holds_up(interrupt):
             app.exit(INTERRUPTED)
 
     signal.signal(signal.SIGINT, interrupt)

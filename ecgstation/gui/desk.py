@@ -2,31 +2,31 @@
 
 from PySide6.QtCore import QObject, SignalInstance
 
-from ecgstation.gui.annotations import Annotators
-from ecgstation.gui.carrier import Carrier
-from ecgstation.gui.comparer import Comparer
-from ecgstation.gui.corrector import Corrector
-from ecgstation.gui.cursor import Cursor
-from ecgstation.gui.display import Display
-from ecgstation.gui.document import Document
-from ecgstation.gui.doubts import Doubts
-from ecgstation.gui.editor import Editor
-from ecgstation.gui.finder import Finder
-from ecgstation.gui.findings.reading import Reading
-from ecgstation.gui.gallery import Gallery
-from ecgstation.gui.holter.disclosure import Disclosure
-from ecgstation.gui.holter.rhythm import RhythmDigest
-from ecgstation.gui.holter.stepper import EventStepper
-from ecgstation.gui.keeper import Keeper
-from ecgstation.gui.library import Library
-from ecgstation.gui.mover import Mover
-from ecgstation.gui.paper.viewport import Viewport
-from ecgstation.gui.recent import Recent
-from ecgstation.gui.settler import Settler
-from ecgstation.gui.snapper import Snapper
-from ecgstation.gui.statuses import Statuses
-from ecgstation.gui.traces import Traces
-from ecgstation.gui.worker import Worker
+from ecgstation.gui.background.worker import Worker
+from ecgstation.gui.models.cursor import Cursor
+from ecgstation.gui.models.display import Display
+from ecgstation.gui.models.document import Document
+from ecgstation.gui.models.doubts import Doubts
+from ecgstation.gui.models.editing.apply_to_similar import ApplyToSimilar
+from ecgstation.gui.models.editing.autosave import Autosave
+from ecgstation.gui.models.editing.corrector import Corrector
+from ecgstation.gui.models.editing.editor import Editor
+from ecgstation.gui.models.editing.finder import Finder
+from ecgstation.gui.models.editing.findings import Reading
+from ecgstation.gui.models.editing.gallery import Gallery
+from ecgstation.gui.models.editing.mover import Mover
+from ecgstation.gui.models.editing.reaverager import Reaverager
+from ecgstation.gui.models.editing.snapper import Snapper
+from ecgstation.gui.models.files.annotations import Annotators
+from ecgstation.gui.models.files.comparer import Comparer
+from ecgstation.gui.models.files.library import Library
+from ecgstation.gui.models.files.recent import Recent
+from ecgstation.gui.models.files.statuses import Statuses
+from ecgstation.gui.models.holter.disclosure import Disclosure
+from ecgstation.gui.models.holter.rhythm import RhythmDigest
+from ecgstation.gui.models.holter.stepper import EventStepper
+from ecgstation.gui.models.traces import Traces
+from ecgstation.gui.models.viewport import Viewport
 
 
 class Desk:
@@ -48,10 +48,10 @@ class Desk:
         self.corrector = Corrector(self.document, self.editor, self.cursor, self.traces)
         self.mover = Mover(self.document, self.editor)
         self.snapper = Snapper(self.document, self.worker)
-        self.carrier = Carrier(self.document, self.editor, self.worker)
+        self.to_similar = ApplyToSimilar(self.document, self.editor, self.worker)
         self.finder = Finder(self.document, self.editor, self.corrector, self.cursor, self.worker)
-        self.keeper = Keeper(self.document, self.editor, self.worker)
-        self.settler = Settler(self.document, self.editor, self.carrier, self.keeper, self.worker)
+        self.autosave = Autosave(self.document, self.editor, self.worker)
+        self.reaverager = Reaverager(self.document, self.editor, self.to_similar, self.autosave, self.worker)
         self.gallery = Gallery(self.document, self.editor, self.worker)
 
         # The rhythm of a long recording.
@@ -60,16 +60,16 @@ class Desk:
         self.disclosure = Disclosure(self.document, self.display, self.viewport, self.worker)
 
         # The files around it.
-        self.library = Library(self.document, self.editor, self.keeper, self.worker, self.viewport.in_view_s)
-        self.statuses = Statuses(self.document, self.library, self.keeper, self.worker)
+        self.library = Library(self.document, self.editor, self.autosave, self.worker, self.viewport.in_view_s)
+        self.statuses = Statuses(self.document, self.library, self.autosave, self.worker)
         self.recent = Recent(self.document, self.library)
         self.annotators = Annotators(self.document, self.worker)
         self.comparer = Comparer(self.document, self.worker)
 
     def changes(self) -> list[SignalInstance]:
         """Those, beside the document's, after which a command may be possible or ticked that was not."""
-        tools = (self.editor, self.reading, self.cursor, self.carrier, self.finder, self.gallery, self.annotators)
-        files = (self.library, self.keeper, self.comparer, self.statuses, self.recent)
+        tools = (self.editor, self.reading, self.cursor, self.to_similar, self.finder, self.gallery, self.annotators)
+        files = (self.library, self.autosave, self.comparer, self.statuses, self.recent)
         return [*(model.changed for model in (self.display, *tools, *files)), self.events.listed, self.events.moved]
 
     @property

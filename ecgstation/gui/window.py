@@ -6,24 +6,24 @@ from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow
 
-from ecgstation.gui.actions import Actions
-from ecgstation.gui.banner import Banner
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.dialogs import Dialogs
-from ecgstation.gui.dispatch import Dispatch
-from ecgstation.gui.findings.strip import UrgentStrip
-from ecgstation.gui.habits import Habits
-from ecgstation.gui.menus import menus
-from ecgstation.gui.opinion import Opinion
-from ecgstation.gui.popups import Popups
-from ecgstation.gui.review_menu import review_menu
-from ecgstation.gui.signing import Signing
-from ecgstation.gui.standing import Standing
-from ecgstation.gui.status import StatusBar
-from ecgstation.gui.style_sheet import palette, style_sheet
-from ecgstation.gui.summary import Summary
-from ecgstation.gui.toolbar import ToolBar
-from ecgstation.gui.workspace import Workspace
+from ecgstation.gui.dialogs.opener import Dialogs
+from ecgstation.gui.dialogs.sign_and_print import SignAndPrint
+from ecgstation.gui.dialogs.signing import Signing
+from ecgstation.gui.frame.lock_bar import LockBar
+from ecgstation.gui.frame.status_bar import StatusBar
+from ecgstation.gui.frame.urgent_strip import UrgentStrip
+from ecgstation.gui.frame.window_memory import WindowMemory
+from ecgstation.gui.frame.workspace import Workspace
+from ecgstation.gui.kit.actions import Actions
+from ecgstation.gui.kit.banner import Banner
+from ecgstation.gui.kit.style_sheet import palette, style_sheet
+from ecgstation.gui.menus.bar import menus
+from ecgstation.gui.menus.popups import Popups
+from ecgstation.gui.menus.review import review_menu
+from ecgstation.gui.menus.toolbar import ToolBar
+from ecgstation.gui.sidebar.opinion import Opinion
+from ecgstation.gui.sidebar.summary import Summary
 
 
 class MainWindow(QMainWindow):
@@ -38,12 +38,12 @@ class MainWindow(QMainWindow):
         self._link_views()
         self._route_messages()
         self._follow_title_and_theme()
-        self._habits = Habits(self, self.desk, self.workspace)
+        self._window_memory = WindowMemory(self, self.desk, self.workspace)
         self.paper.setFocus()
 
     def show_as_left(self) -> None:
         """From here on, the user's settings are kept."""
-        self._habits.resume()
+        self._window_memory.resume()
         self.show()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -59,12 +59,16 @@ class MainWindow(QMainWindow):
             self.desk.library.open(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.dispatch.holds_up(self.close) or self.desk.keeper.holds_up(self.close) or not self.dialogs.may_quit():
+        if (
+            self.sign_and_print.holds_up(self.close)
+            or self.desk.autosave.holds_up(self.close)
+            or not self.dialogs.may_quit()
+        ):
             event.ignore()
         else:
-            self._habits.write()
+            self._window_memory.write()
             self.desk.worker.stop()
-            self.desk.keeper.begin(None)
+            self.desk.autosave.begin(None)
 
     def _make_views(self) -> None:
         desk = self.desk
@@ -81,18 +85,18 @@ class MainWindow(QMainWindow):
     def _make_commands(self) -> None:
         desk = self.desk
         self.signing = Signing(self, desk)
-        self.dispatch = Dispatch(self, desk, self.signing)
+        self.sign_and_print = SignAndPrint(self, desk, self.signing)
         self.dialogs = Dialogs(self, desk, self.workspace.pictures)
         self.popups = Popups(self, desk)
         review = review_menu(
-            desk, self.dialogs, self.signing, self.dispatch, self.summary, self.opinion, self.panels.comparison
+            desk, self.dialogs, self.signing, self.sign_and_print, self.summary, self.opinion, self.panels.comparison
         )
         table = menus(desk, self.dialogs, self.popups, self.panels, self.recordings, self.banner, review)
         self.commands = Actions(self, table)
 
     def _arrange(self) -> None:
-        self.standing = Standing(self.desk, self.commands)
-        self.workspace.arrange((self.banner, self.standing, self.urgent), (self.summary, self.opinion))
+        self.lock_bar = LockBar(self.desk, self.commands)
+        self.workspace.arrange((self.banner, self.lock_bar, self.urgent), (self.summary, self.opinion))
         self.addToolBar(ToolBar(self.desk.display, self.desk.document, self.commands))
         self.setCentralWidget(self.workspace)
         self.setStatusBar(self.status)
@@ -114,7 +118,12 @@ class MainWindow(QMainWindow):
     def _keep_commands_true(self) -> None:
         desk, panels = self.desk, self.panels
         desk.document.changed.connect(self._refresh_unless_moving)
-        of_views = (self.banner.changed, self.dispatch.changed, panels.currentChanged, panels.rhythm.trends.changed)
+        of_views = (
+            self.banner.changed,
+            self.sign_and_print.changed,
+            panels.currentChanged,
+            panels.rhythm.trends.changed,
+        )
         for changed in (*desk.changes(), *of_views):
             changed.connect(self.commands.refresh)
 
@@ -134,7 +143,7 @@ class MainWindow(QMainWindow):
         desk.library.passed_over.connect(banner.offer_import)
         banner.offer.clicked.connect(desk.library.ask_waiting)
         desk.library.asked.connect(self.dialogs.ask_import)
-        self.dispatch.told.connect(self.status.tell_of_report)
+        self.sign_and_print.told.connect(self.status.tell_of_report)
         for pointed in (self.paper.pointed, self.disclosure.pointed):
             pointed.connect(self.status.show_reading)
 

@@ -13,8 +13,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from ecgstation.formats.wfdb_writer import write_wfdb
-from ecgstation.gui import jobs
 from ecgstation.gui.app import application, responsive_interpreter
+from ecgstation.gui.background import jobs
 from ecgstation.gui.window import MainWindow
 from ecgstation.recording import Recording
 from ecgstation.simulation import Settings, simulate
@@ -183,7 +183,7 @@ def blank(app, qtbot):
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         if not gone:
             window.desk.worker.stop()
-            window.desk.keeper.begin(None)
+            window.desk.autosave.begin(None)
             window.deleteLater()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     assert QApplication.topLevelWidgets() == []

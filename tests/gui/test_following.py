@@ -6,8 +6,8 @@ import pytest
 from PySide6.QtWidgets import QFileDialog
 
 from ecgstation.engine.marks import Mark
-from ecgstation.gui.exporting import ExportDialog
-from ecgstation.gui.remembered import SIGNER, remember
+from ecgstation.gui.dialogs.exporting import ExportDialog
+from ecgstation.gui.kit.settings import SIGNER, remember
 
 II, BEAT = 1, 3
 

@@ -7,7 +7,7 @@ import pytest
 
 from ecgstation import read
 from ecgstation.engine.marks import Mark
-from ecgstation.gui.reporting import ReportDialog
+from ecgstation.gui.dialogs.reporting import ReportDialog
 from ecgstation.review.editing import edits
 from ecgstation.review.editing.rhythm_edits import label_families
 from ecgstation.review.journal import Act

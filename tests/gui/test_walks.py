@@ -146,7 +146,7 @@ def test_a_long_qt_is_corrected_and_compared_and_the_advice_changes(walker, tmp_
 
 
 def test_a_holter_is_reviewed_and_its_summary_printed(walker, tmp_path, monkeypatch):
-    for module in ("report.options", "gui.holter.rhythm"):
+    for module in ("report.options", "gui.models.holter.rhythm"):
         monkeypatch.setattr(f"ecgstation.{module}.LEAST_HOLTER_S", 100)
     extras = dict.fromkeys(range(10, 60, 8), "ventricular")
     made = simulate(Settings(duration_s=180, fs=250, rr_sd_ms=0, noise_mv=0.005, drift_mv=0, extrasystoles=extras))

@@ -10,9 +10,9 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from ecgstation.gui.app import application, load_network_runtime, responsive_interpreter
-from ecgstation.gui.document import Stage
+from ecgstation.gui.background.worker import Lane
+from ecgstation.gui.models.document import Stage
 from ecgstation.gui.window import MainWindow
-from ecgstation.gui.worker import Lane
 from tools.benchmarks.window import SIZE, pause, settle
 
 JUMPS = 30

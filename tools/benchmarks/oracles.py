@@ -12,11 +12,11 @@ from ecgstation.engine.analysis import Analysis
 from ecgstation.engine.pipeline import analyze
 from ecgstation.faults import log_path
 from ecgstation.formats import read
-from ecgstation.gui import jobs
-from ecgstation.gui.document import Stage
+from ecgstation.gui.background import jobs
+from ecgstation.gui.kit.wording import patient_in_words
+from ecgstation.gui.models.document import Stage
 from ecgstation.gui.panels.lead_table import lines_of
 from ecgstation.gui.window import MainWindow
-from ecgstation.gui.wording import patient_in_words
 from ecgstation.review.families import families_of
 from ecgstation.review.journal import Act, Entry, Journal
 from ecgstation.review.review import Review
@@ -88,7 +88,7 @@ def check_shown(window: MainWindow) -> bool:
     """Of a window at rest, against a review made afresh from the recording's files. False if it shows no review."""
     desk, document = window.desk, window.desk.document
     require(not desk.library.busy and not desk.editor.busy, "the window is busy with nothing")
-    require(not desk.keeper.failure and not document.lock, "the review cannot be saved")
+    require(not desk.autosave.failure and not document.lock, "the review cannot be saved")
     require(document.stage is not Stage.FAILED, f"the analysis failed: {document.failure}")
     source, shown = document.source, document.review
     if source is None or source.path is None or shown is None:

@@ -27,9 +27,9 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from ecgstation.arrays import Floats
 from ecgstation.engine.marks import Mark
-from ecgstation.gui import stepping
 from ecgstation.gui.app import application, load_network_runtime, responsive_interpreter
-from ecgstation.gui.paper.layout import Layout
+from ecgstation.gui.models import stepping
+from ecgstation.gui.models.layout import Layout
 from ecgstation.gui.window import MainWindow
 from tools.tables import print_table
 
@@ -172,11 +172,11 @@ def correcting(window: MainWindow) -> Iterator[Timing]:
         document.select(lead, document.selection.beat, Mark.T_OFF)
         desk.mover.nudge(1)
     document.select(1, document.selection.beat)
-    yield stalls("Looking for similar beats", window, desk.carrier.go_on)
-    if desk.carrier.preview is None:
+    yield stalls("Looking for similar beats", window, desk.to_similar.go_on)
+    if desk.to_similar.preview is None:
         raise SystemExit("no similar beats were found")
-    many = f"{len(desk.carrier.preview.places):,} corrected marks"
-    yield stalls(f"Applying {many}", window, desk.carrier.go_on)
+    many = f"{len(desk.to_similar.preview.places):,} corrected marks"
+    yield stalls(f"Applying {many}", window, desk.to_similar.go_on)
     yield stalls("Deleting a beat", window, desk.corrector.delete_beats)
     desk.viewport.scroll_to(0)
     yield scrolling(f"Scrolling 3 × 4, {many}", window)

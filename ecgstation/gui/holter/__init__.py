@@ -1,1 +1,1 @@
-"""The review of a long recording: its events, trends and full disclosure."""
+"""The views of a long recording: its events, trends and full disclosure."""

@@ -19,13 +19,13 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from ecgstation.arrays import runs_of
 from ecgstation.clock import duration
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.holter.digest import Digest
-from ecgstation.gui.holter.disclosure import Nib
-from ecgstation.gui.holter.marking import bands_between, colour_of, fill_band
-from ecgstation.gui.panels.plot import LEFT, RIGHT, write
-from ecgstation.gui.paper.layout import STANDARD_GAIN_MM_MV
-from ecgstation.gui.theme import sized, tint
-from ecgstation.gui.widgets import WHEEL_NOTCH
+from ecgstation.gui.kit.plot import LEFT, RIGHT, write
+from ecgstation.gui.kit.theme import sized, tint
+from ecgstation.gui.kit.widgets import WHEEL_NOTCH
+from ecgstation.gui.models.holter.digest import Digest
+from ecgstation.gui.models.holter.disclosure import Nib
+from ecgstation.gui.models.layout import STANDARD_GAIN_MM_MV
+from ecgstation.gui.paper.rhythm_marks import bands_between, colour_of, fill_band
 
 HEAD_PX, LEFT_PX, RIGHT_PX = 20, 60, 34
 ROW_PX, NAMES_PX = 38, 11

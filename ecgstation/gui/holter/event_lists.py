@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.widgets import ElidedLabel, label
+from ecgstation.gui.kit.widgets import ElidedLabel, label
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

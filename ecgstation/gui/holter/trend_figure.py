@@ -12,10 +12,18 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from ecgstation.arrays import Floats
 from ecgstation.clock import Clock, duration, round_step_s
 from ecgstation.gui.holter.bins import ECTOPIC, Bins, IntervalTrend, bin_beats
-from ecgstation.gui.holter.digest import Digest
-from ecgstation.gui.holter.marking import BAND_PX, BRIEF, LASTING, bands_between, colour_of, paint_brief, paint_lasting
-from ecgstation.gui.panels.plot import CENTRE, LEFT, RIGHT, Axes, draw_time_axis, ticks, write
-from ecgstation.gui.theme import Theme, tint
+from ecgstation.gui.kit.plot import CENTRE, LEFT, RIGHT, Axes, draw_time_axis, ticks, write
+from ecgstation.gui.kit.theme import Theme, tint
+from ecgstation.gui.models.holter.digest import Digest
+from ecgstation.gui.paper.rhythm_marks import (
+    BAND_PX,
+    BRIEF,
+    LASTING,
+    bands_between,
+    colour_of,
+    paint_brief,
+    paint_lasting,
+)
 from ecgstation.polygons import polygon_of
 from ecgstation.wording import signed
 

@@ -6,15 +6,15 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from ecgstation.gui.background.worker import Lane
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.display import QTC_FORMULAS
 from ecgstation.gui.holter.bins import INTERVALS, QTC, ST, IntervalTrend, interval_trend
 from ecgstation.gui.holter.trend_figure import TrendFigure
+from ecgstation.gui.kit.theme import tint
+from ecgstation.gui.kit.widgets import WHEEL_NOTCH, Backdrop
+from ecgstation.gui.kit.wording import explain
+from ecgstation.gui.models.display import QTC_FORMULAS
 from ecgstation.gui.paper.dragging import SHAKE_PX
-from ecgstation.gui.theme import tint
-from ecgstation.gui.widgets import WHEEL_NOTCH, Backdrop
-from ecgstation.gui.wording import explain
-from ecgstation.gui.worker import Lane
 
 LEAST_SPAN_S = 20.0
 ZOOM_STEP = 2.0

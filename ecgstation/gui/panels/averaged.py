@@ -5,13 +5,13 @@ from collections.abc import Callable, Hashable
 import numpy as np
 
 from ecgstation.arrays import Floats
-from ecgstation.gui import jobs
+from ecgstation.gui.background import jobs
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.kit.widgets import row
 from ecgstation.gui.panels.base import Panel
 from ecgstation.gui.panels.cycle_list import CycleList
 from ecgstation.gui.panels.cycle_plots import MembersPlot
 from ecgstation.gui.panels.superimposed import AllLeadsPlot
-from ecgstation.gui.widgets import row
 
 
 class AveragedPanel(Panel[Floats]):

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QStackedLayout, QToolButton, QWidget
 
+from ecgstation.gui.background.worker import Lane
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.widgets import describe, label
-from ecgstation.gui.wording import explain
-from ecgstation.gui.worker import Lane
+from ecgstation.gui.kit.widgets import describe, label
+from ecgstation.gui.kit.wording import explain
 
 T = TypeVar("T")
 

@@ -10,15 +10,15 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from ecgstation.engine.marks import Mark
+from ecgstation.gui.background.late_imports import comparing
+from ecgstation.gui.background.worker import Lane
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.display import QTC_FORMULAS
-from ecgstation.gui.later import comparing
-from ecgstation.gui.panels.plot import LEFT, Axes, draw_time_axis, draw_voltage_axis, ticks, voltage_range, write
-from ecgstation.gui.paper.layout import lead_order
-from ecgstation.gui.theme import tint
-from ecgstation.gui.widgets import ElidedLabel, label, say, text_button
-from ecgstation.gui.wording import explain, moment, patient_in_words, plain_tip
-from ecgstation.gui.worker import Lane
+from ecgstation.gui.kit.plot import LEFT, Axes, draw_time_axis, draw_voltage_axis, ticks, voltage_range, write
+from ecgstation.gui.kit.theme import tint
+from ecgstation.gui.kit.widgets import ElidedLabel, label, say, text_button
+from ecgstation.gui.kit.wording import explain, moment, patient_in_words, plain_tip
+from ecgstation.gui.models.display import QTC_FORMULAS
+from ecgstation.gui.models.layout import lead_order
 from ecgstation.wording import NOT_MEASURED, signed
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QTreeWidget, QTreeWidgetItem, QVBoxLayout
 
 from ecgstation.engine.cycles.model import Rejection
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.widgets import ElidedLabel, label
+from ecgstation.gui.kit.widgets import ElidedLabel, label
 
 WIDTH_PX = 240
 VERDICT_WIDTH_PX = 160

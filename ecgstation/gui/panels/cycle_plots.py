@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from ecgstation.arrays import Floats
 from ecgstation.engine.marks import QRS_COMPLEX, WAVES, Mark
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.plot import (
+from ecgstation.gui.kit.ink import draw_thin
+from ecgstation.gui.kit.plot import (
     CENTRE,
     RIGHT,
     RIGHT_PX,
@@ -28,9 +29,8 @@ from ecgstation.gui.panels.plot import (
     voltage_range,
     write,
 )
-from ecgstation.gui.paper.ink import draw_thin
-from ecgstation.gui.theme import tint
-from ecgstation.gui.widgets import Backdrop
+from ecgstation.gui.kit.theme import tint
+from ecgstation.gui.kit.widgets import Backdrop
 from ecgstation.wording import signed
 
 if TYPE_CHECKING:

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QStackedLayout, 
 
 from ecgstation.engine.rhythm.model import BEAT_CLASSES, UNCLASSED
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.kit.widgets import ElidedLabel, column, label, row
 from ecgstation.gui.panels.base import message_label
 from ecgstation.gui.panels.family_cards import CARD, FamilyCards, in_words
 from ecgstation.gui.panels.family_members import FamilyMembers
-from ecgstation.gui.widgets import ElidedLabel, column, label, row
 from ecgstation.review.corrections import NOT_BEATS
 
 CARDS_AND_MEMBERS_SHARES = (3, 2)

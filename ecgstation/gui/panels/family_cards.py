@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
 from ecgstation.arrays import Floats
 from ecgstation.engine.rhythm.model import BEAT_CLASSES
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.plot import CENTRE, LEFT, RIGHT, Axes, voltage_range, write
+from ecgstation.gui.kit.ink import draw_thin
+from ecgstation.gui.kit.plot import CENTRE, LEFT, RIGHT, Axes, voltage_range, write
+from ecgstation.gui.kit.theme import sized, tint
 from ecgstation.gui.panels.sketches import AFTER_S, BEFORE_S, Samples, Sketches
-from ecgstation.gui.paper.ink import draw_thin
-from ecgstation.gui.theme import sized, tint
 from ecgstation.review.corrections import NOT_BEATS
 from ecgstation.wording import counted
 

@@ -5,10 +5,10 @@ from PySide6.QtGui import QColor, QHideEvent, QKeyEvent, QMouseEvent, QPainter, 
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.plot import LEFT, RIGHT, Axes, voltage_range, write
+from ecgstation.gui.kit.plot import LEFT, RIGHT, Axes, voltage_range, write
+from ecgstation.gui.kit.theme import tint
+from ecgstation.gui.kit.widgets import WHEEL_NOTCH
 from ecgstation.gui.panels.sketches import AFTER_S, BEFORE_S, Samples, Sketches
-from ecgstation.gui.theme import tint
-from ecgstation.gui.widgets import WHEEL_NOTCH
 from ecgstation.review.corrections import AUTOMATIC, Key, Kind
 
 LEAST_CELL = QSize(120, 56)

@@ -9,8 +9,7 @@ from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.lead_bars import LeadBars, ThemedPlot
-from ecgstation.gui.panels.plot import (
+from ecgstation.gui.kit.plot import (
     BOTTOM_PX,
     CENTRE,
     LEFT,
@@ -22,8 +21,9 @@ from ecgstation.gui.panels.plot import (
     ticks,
     write,
 )
-from ecgstation.gui.theme import Theme, tint
-from ecgstation.gui.widgets import label, say
+from ecgstation.gui.kit.theme import Theme, tint
+from ecgstation.gui.kit.widgets import label, say
+from ecgstation.gui.panels.lead_bars import LeadBars, ThemedPlot
 from ecgstation.wording import signed
 
 if TYPE_CHECKING:

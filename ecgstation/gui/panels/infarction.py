@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
-from ecgstation.gui import jobs
-from ecgstation.gui.actions import Command
+from ecgstation.gui.background import jobs
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.kit.actions import Command
+from ecgstation.gui.kit.widgets import row
 from ecgstation.gui.panels.base import Panel, message_label, view_button
 from ecgstation.gui.panels.high_frequency_view import HighFrequencyView
 from ecgstation.gui.panels.screen_view import ScreenView
-from ecgstation.gui.widgets import row
 from ecgstation.review.finding_text import NO_RULING_OUT
 
 if TYPE_CHECKING:

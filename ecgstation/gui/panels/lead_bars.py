@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.plot import BOTTOM_PX, CENTRE, LEFT, RIGHT, TOP_PX, Axes, ticks, write
-from ecgstation.gui.theme import Theme, tint
+from ecgstation.gui.kit.plot import BOTTOM_PX, CENTRE, LEFT, RIGHT, TOP_PX, Axes, ticks, write
+from ecgstation.gui.kit.theme import Theme, tint
 from ecgstation.wording import signed
 
 

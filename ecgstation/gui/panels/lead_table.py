@@ -9,11 +9,11 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem, QToolButton
 
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.document import Document
+from ecgstation.gui.kit.plot import RIGHT
+from ecgstation.gui.kit.widgets import ElidedLabel, column, row
+from ecgstation.gui.models.document import Document
+from ecgstation.gui.models.layout import lead_order
 from ecgstation.gui.panels.base import Panel
-from ecgstation.gui.panels.plot import RIGHT
-from ecgstation.gui.paper.layout import lead_order
-from ecgstation.gui.widgets import ElidedLabel, column, row
 from ecgstation.wording import NOT_MEASURED, counted
 
 if TYPE_CHECKING:

@@ -6,11 +6,11 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QSlider, QStackedLayout, QToolButton, QWidget
 
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.kit.ink import draw_curve
+from ecgstation.gui.kit.plot import LEFT, Axes, write
+from ecgstation.gui.kit.theme import tint
+from ecgstation.gui.kit.widgets import column, label
 from ecgstation.gui.panels.base import message_label
-from ecgstation.gui.panels.plot import LEFT, Axes, write
-from ecgstation.gui.paper.ink import draw_curve
-from ecgstation.gui.theme import tint
-from ecgstation.gui.widgets import column, label
 
 SLIDER_STEPS = 1000
 MARGIN_PX = 8

@@ -3,13 +3,13 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QStackedLayout, QToolButton, QWidget
 
-from ecgstation.gui.actions import Actions
 from ecgstation.gui.desk import Desk
 from ecgstation.gui.holter.event_lists import EventLists, link
-from ecgstation.gui.holter.rhythm import NOT_CLASSED
 from ecgstation.gui.holter.trends import Trends
+from ecgstation.gui.kit.actions import Actions
+from ecgstation.gui.kit.widgets import ElidedLabel, column, row
+from ecgstation.gui.models.holter.rhythm import NOT_CLASSED
 from ecgstation.gui.panels.base import message_label
-from ecgstation.gui.widgets import ElidedLabel, column, row
 
 HINT = "Click to go there, drag to zoom"
 

@@ -9,15 +9,15 @@ from PySide6.QtWidgets import QWidget
 
 from ecgstation.engine.marks import BOUNDARIES, Mark
 from ecgstation.engine.scalespace.picture import ScaleSpacePicture
-from ecgstation.gui import jobs
+from ecgstation.gui.background import jobs
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.doubts import standings
+from ecgstation.gui.kit.widgets import Backdrop
+from ecgstation.gui.models.doubts import standings
 from ecgstation.gui.panels.base import Panel
 from ecgstation.gui.panels.scale_space_figure import Figure, ShownMark
 from ecgstation.gui.paper.dragging import MarkerDrag
 from ecgstation.gui.paper.handles import GRAB_PX, PEAK_GRAB_PX, distance_to, nearest
 from ecgstation.gui.paper.overlays import paint_snap_points
-from ecgstation.gui.widgets import Backdrop
 
 
 class ScaleSpacePanel(Panel[ScaleSpacePicture | None]):

@@ -11,8 +11,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from ecgstation.clock import Clock
 from ecgstation.engine.marks import BOUNDARIES, WAVES, Mark
 from ecgstation.engine.scalespace.picture import DrawnArc, ScaleSpacePicture
-from ecgstation.gui.doubts import Standing
-from ecgstation.gui.panels.plot import (
+from ecgstation.gui.kit.ink import fill_between
+from ecgstation.gui.kit.plot import (
     CENTRE,
     LEFT,
     RIGHT,
@@ -26,9 +26,9 @@ from ecgstation.gui.panels.plot import (
     write,
     write_level,
 )
+from ecgstation.gui.kit.theme import Theme, sized, tint
+from ecgstation.gui.models.doubts import Standing
 from ecgstation.gui.paper.handles import ONSETS, paint_grip, paint_line, wave_colour
-from ecgstation.gui.paper.ink import fill_between
-from ecgstation.gui.theme import Theme, sized, tint
 from ecgstation.polygons import polygon_of
 
 LEFT_PX, TOP_PX, BOTTOM_PX, KEY_PX = 60, 8, 20, 266

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 from ecgstation.arrays import Floats
 from ecgstation.engine.marks import Mark
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.kit.plot import CENTRE, LEFT, RIGHT, TOP_PX, Axes, draw_frame, triangle, voltage_range, write
+from ecgstation.gui.kit.theme import Theme, tint
+from ecgstation.gui.kit.widgets import label, say
 from ecgstation.gui.panels.lead_bars import LeadBars, ThemedPlot
-from ecgstation.gui.panels.plot import CENTRE, LEFT, RIGHT, TOP_PX, Axes, draw_frame, triangle, voltage_range, write
-from ecgstation.gui.theme import Theme, tint
-from ecgstation.gui.widgets import label, say
 from ecgstation.review.finding_text import NO_RULING_OUT, screen_score, screen_threshold
 from ecgstation.wording import listed
 

@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject, Signal
 
 from ecgstation.arrays import Floats
 from ecgstation.engine.conditioning.filters import Filters
-from ecgstation.gui import jobs
+from ecgstation.gui.background import jobs
+from ecgstation.gui.background.worker import Lane
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.wording import explain
-from ecgstation.gui.worker import Lane
+from ecgstation.gui.kit.wording import explain
 
 BEFORE_S, AFTER_S = 1.1, 0.6
 """Enough to show the beat before, and so whether this one is early."""

@@ -8,13 +8,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QCheckBox, QSizePolicy, QVBoxLayout, QWidget
 
-from ecgstation.gui import jobs
-from ecgstation.gui.actions import Command, Menu
+from ecgstation.gui.background import jobs
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.kit.actions import Command, Menu
+from ecgstation.gui.kit.widgets import Backdrop, describe, label, row, say
 from ecgstation.gui.panels.base import Panel, view_button
 from ecgstation.gui.panels.spectra_figures import Figures
 from ecgstation.gui.panels.spectra_notes import View, notes
-from ecgstation.gui.widgets import Backdrop, describe, label, row, say
 
 if TYPE_CHECKING:
     from ecgstation.engine.spectra.study import Study

@@ -11,7 +11,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from ecgstation.arrays import Floats
 from ecgstation.clock import Clock
 from ecgstation.engine.spectra.normalised import PHASES, normalise
-from ecgstation.gui.panels.plot import (
+from ecgstation.gui.kit.ink import draw_thin
+from ecgstation.gui.kit.plot import (
     LEFT,
     LEFT_PX,
     RIGHT,
@@ -32,10 +33,9 @@ from ecgstation.gui.panels.plot import (
     write,
     write_level,
 )
+from ecgstation.gui.kit.theme import Theme, tint
 from ecgstation.gui.panels.spectra_notes import MODEL_NAMES, View, span, subject
-from ecgstation.gui.paper.ink import draw_thin
 from ecgstation.gui.paper.stamps import cross
-from ecgstation.gui.theme import Theme, tint
 from ecgstation.wording import signed
 
 if TYPE_CHECKING:

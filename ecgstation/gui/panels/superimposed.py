@@ -9,14 +9,14 @@ from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPai
 from ecgstation.arrays import Floats
 from ecgstation.engine.marks import Mark
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.doubts import Standing, global_standings
+from ecgstation.gui.kit.ink import draw_thin
+from ecgstation.gui.kit.plot import CENTRE, Axes, Legend, write
+from ecgstation.gui.kit.theme import tint
+from ecgstation.gui.kit.widgets import WHEEL_NOTCH
+from ecgstation.gui.models.doubts import Standing, global_standings
 from ecgstation.gui.panels.cycle_plots import CyclePlot
-from ecgstation.gui.panels.plot import CENTRE, Axes, Legend, write
 from ecgstation.gui.paper.dragging import Hover, MarkerDrag
 from ecgstation.gui.paper.handles import ONSETS, distance_to, nearest, paint_grip, paint_line, paint_tag
-from ecgstation.gui.paper.ink import draw_thin
-from ecgstation.gui.theme import tint
-from ecgstation.gui.widgets import WHEEL_NOTCH
 from ecgstation.wording import counted
 
 if TYPE_CHECKING:

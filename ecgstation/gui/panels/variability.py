@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem
 
 from ecgstation.clock import duration
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.kit.plot import LEFT, RIGHT
+from ecgstation.gui.kit.widgets import ElidedLabel, column, row
 from ecgstation.gui.panels.base import Panel
-from ecgstation.gui.panels.plot import LEFT, RIGHT
 from ecgstation.gui.panels.variability_plots import HistogramPlot, PoincarePlot, SpectrumPlot
-from ecgstation.gui.widgets import ElidedLabel, column, row
 from ecgstation.wording import counted
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ecgstation.arrays import Floats
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.panels.plot import (
+from ecgstation.gui.kit.plot import (
     CENTRE,
     LEFT,
     TOP_PX,
@@ -23,8 +23,8 @@ from ecgstation.gui.panels.plot import (
     ticks,
     write,
 )
-from ecgstation.gui.theme import tint
-from ecgstation.gui.widgets import Backdrop
+from ecgstation.gui.kit.theme import tint
+from ecgstation.gui.kit.widgets import Backdrop
 
 if TYPE_CHECKING:
     from ecgstation.engine.rhythm.hrv import Variability

@@ -9,10 +9,10 @@ from PySide6.QtGui import QBrush, QImage, QPainter
 
 from ecgstation.arrays import Floats, Ints
 from ecgstation.engine.marks import WAVES
-from ecgstation.gui.paper.ink import premultiplied
-from ecgstation.gui.paper.layout import Cell, Page
-from ecgstation.gui.paper.viewport import Viewport
-from ecgstation.gui.theme import Theme
+from ecgstation.gui.kit.ink import premultiplied
+from ecgstation.gui.kit.theme import Theme
+from ecgstation.gui.models.layout import Cell, Page
+from ecgstation.gui.models.viewport import Viewport
 
 _EDGES = [[wave.onset for wave in WAVES], [wave.end for wave in WAVES]]
 

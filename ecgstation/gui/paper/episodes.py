@@ -5,11 +5,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from ecgstation.arrays import Ints
-from ecgstation.gui.holter.digest import Digest
-from ecgstation.gui.holter.marking import bands_between, colour_of, fill_band
-from ecgstation.gui.paper.layout import Page
-from ecgstation.gui.paper.viewport import HEADER_PX, Viewport
-from ecgstation.gui.theme import Theme, sized, tint
+from ecgstation.gui.kit.theme import Theme, sized, tint
+from ecgstation.gui.models.holter.digest import Digest
+from ecgstation.gui.models.layout import Page
+from ecgstation.gui.models.viewport import HEADER_PX, Viewport
+from ecgstation.gui.paper.rhythm_marks import bands_between, colour_of, fill_band
 
 BAND_PX, MOST_ROWS = 15, 3
 QRS_REACH_S = 0.12

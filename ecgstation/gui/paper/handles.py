@@ -9,14 +9,14 @@ from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from ecgstation.engine.marks import BOUNDARIES, WAVES, Mark
-from ecgstation.gui.document import Document
-from ecgstation.gui.doubts import Standing, standings
+from ecgstation.gui.kit.theme import Theme, sized
+from ecgstation.gui.models.document import Document
+from ecgstation.gui.models.doubts import Standing, standings
+from ecgstation.gui.models.layout import Cell
+from ecgstation.gui.models.traces import Traces
+from ecgstation.gui.models.viewport import FOOTER_PX, HEADER_PX, Viewport
 from ecgstation.gui.paper.bands import band_of
-from ecgstation.gui.paper.layout import Cell
 from ecgstation.gui.paper.stamps import diamond, new_stamp
-from ecgstation.gui.paper.viewport import FOOTER_PX, HEADER_PX, Viewport
-from ecgstation.gui.theme import Theme, sized
-from ecgstation.gui.traces import Traces
 
 T = TypeVar("T")
 

@@ -5,11 +5,11 @@ from functools import lru_cache
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter
 
-from ecgstation.gui.display import Display
-from ecgstation.gui.paper.layout import Cell, Page
+from ecgstation.gui.kit.theme import Theme, sized, tint
+from ecgstation.gui.models.display import Display
+from ecgstation.gui.models.layout import Cell, Page
+from ecgstation.gui.models.viewport import HEADER_PX, Viewport
 from ecgstation.gui.paper.stamps import new_stamp
-from ecgstation.gui.paper.viewport import HEADER_PX, Viewport
-from ecgstation.gui.theme import Theme, sized, tint
 from ecgstation.recording import Recording
 
 NAME_HEIGHT_PX = 16

@@ -7,14 +7,14 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen
 
-from ecgstation.gui.document import Selection
-from ecgstation.gui.doubts import doubtful_marks
+from ecgstation.gui.kit.theme import Theme, sized, tint
+from ecgstation.gui.models.document import Selection
+from ecgstation.gui.models.doubts import doubtful_marks
+from ecgstation.gui.models.layout import Cell, Page
+from ecgstation.gui.models.viewport import Viewport
 from ecgstation.gui.paper.bands import band_of
 from ecgstation.gui.paper.handles import ONSETS
-from ecgstation.gui.paper.layout import Cell, Page
 from ecgstation.gui.paper.stamps import new_stamp
-from ecgstation.gui.paper.viewport import Viewport
-from ecgstation.gui.theme import Theme, sized, tint
 
 if TYPE_CHECKING:
     from ecgstation.engine.analysis import Analysis

@@ -7,14 +7,14 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.findings.evidence import paint_evidence
+from ecgstation.gui.kit.theme import sized, tint
+from ecgstation.gui.models.layout import Cell, Page
+from ecgstation.gui.models.viewport import HEADER_PX
 from ecgstation.gui.paper.bands import band_of
+from ecgstation.gui.paper.evidence import paint_evidence
 from ecgstation.gui.paper.handles import TAG_HEIGHT_PX, paint_label
-from ecgstation.gui.paper.layout import Cell, Page
 from ecgstation.gui.paper.signs import spans_in
 from ecgstation.gui.paper.stamps import SIGN_PX, sign
-from ecgstation.gui.paper.viewport import HEADER_PX
-from ecgstation.gui.theme import sized, tint
 
 LEAST_MARCH_PX = 8
 LEAST_PX_PER_S_FOR_BRACKETS = 250
@@ -63,7 +63,7 @@ class Overlays:
                     painter.drawRect(box.toRect())
 
     def _preview(self, painter: QPainter, page: Page, fs: float, in_view: list[int]) -> None:
-        view, colour, preview = self._view, self._desk.display.theme.edited, self._desk.carrier.preview
+        view, colour, preview = self._view, self._desk.display.theme.edited, self._desk.to_similar.preview
         if preview is None:
             return
         painter.setPen(QPen(QColor(colour), 2, Qt.PenStyle.DotLine))

@@ -13,12 +13,12 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ecgstation.arrays import Floats, Ints, runs_of
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.holter.marking import BAND_PX, paint_brief, paint_lasting
-from ecgstation.gui.paper.ink import draw_curve
+from ecgstation.gui.kit.ink import draw_curve
+from ecgstation.gui.kit.theme import sized, tint
+from ecgstation.gui.kit.widgets import WHEEL_NOTCH, Backdrop
+from ecgstation.gui.models.traces import KEPT_WHOLE_S
+from ecgstation.gui.paper.rhythm_marks import BAND_PX, paint_brief, paint_lasting
 from ecgstation.gui.paper.stamps import SIGN_PX, sign
-from ecgstation.gui.theme import sized, tint
-from ecgstation.gui.traces import KEPT_WHOLE_S
-from ecgstation.gui.widgets import WHEEL_NOTCH, Backdrop
 from ecgstation.review.corrections import Changes, Kind
 
 if TYPE_CHECKING:

@@ -8,21 +8,21 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap
 
 from ecgstation.engine.marks import Mark
-from ecgstation.gui.display import Display
-from ecgstation.gui.document import Document
-from ecgstation.gui.holter.rhythm import RhythmDigest
+from ecgstation.gui.kit.theme import sized, tint
+from ecgstation.gui.models.display import Display
+from ecgstation.gui.models.document import Document
+from ecgstation.gui.models.holter.rhythm import RhythmDigest
+from ecgstation.gui.models.layout import Cell, Page
+from ecgstation.gui.models.traces import Traces
+from ecgstation.gui.models.viewport import HEADER_PX, Viewport
 from ecgstation.gui.paper.bands import paint_bands
 from ecgstation.gui.paper.episodes import paint_episodes, paint_spikes
 from ecgstation.gui.paper.handles import handles_of, paint_handle, paint_tag, tag_place
-from ecgstation.gui.paper.layout import Cell, Page
 from ecgstation.gui.paper.legends import Legends
 from ecgstation.gui.paper.notes import paint_doubts, paint_lone_p
 from ecgstation.gui.paper.rulers import Rulers, beats_between
 from ecgstation.gui.paper.signs import Signs
 from ecgstation.gui.paper.tiles import TILE_PX, Pen, TraceTiles, grid_sheet, stagger_px
-from ecgstation.gui.paper.viewport import HEADER_PX, Viewport
-from ecgstation.gui.theme import sized, tint
-from ecgstation.gui.traces import Traces
 from ecgstation.recording import Recording
 from ecgstation.scales import LARGE_BOX_MM
 

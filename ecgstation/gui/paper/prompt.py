@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QWidget
 
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.widgets import label, say
+from ecgstation.gui.kit.widgets import label, say
 from ecgstation.wording import counted
 
 REFUSAL_MS = 6000
@@ -13,7 +13,7 @@ REFUSAL_MS = 6000
 class Prompt(QFrame):
     def __init__(self, paper: QWidget, desk: Desk) -> None:
         super().__init__(paper)
-        self._paper, self._carrier, self._refusal = paper, desk.carrier, ""
+        self._paper, self._to_similar, self._refusal = paper, desk.to_similar, ""
         self.message, self.go, self.close_button = label(), QToolButton(), QToolButton()
         self.close_button.setText("✕")
         self.close_button.setAccessibleName("Dismiss")
@@ -30,10 +30,10 @@ class Prompt(QFrame):
         self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
         self._fading = QTimer(self, singleShot=True, interval=REFUSAL_MS)
         self._fading.timeout.connect(self._hush)
-        self.go.clicked.connect(desk.carrier.go_on)
-        self.close_button.clicked.connect(desk.carrier.dismiss)
+        self.go.clicked.connect(desk.to_similar.go_on)
+        self.close_button.clicked.connect(desk.to_similar.dismiss)
         self.close_button.clicked.connect(self._hush)
-        desk.carrier.changed.connect(self._hush)
+        desk.to_similar.changed.connect(self._hush)
         desk.document.edited.connect(self._drop_refusal)
         desk.document.opened.connect(self._hush)
         desk.document.refused.connect(self._refuse)
@@ -57,20 +57,20 @@ class Prompt(QFrame):
         self._follow()
 
     def _follow(self) -> None:
-        carrier, text, button = self._carrier, "", ""
+        to_similar, text, button = self._to_similar, "", ""
         if self._refusal:
             text = self._refusal
-        elif carrier.preview:
-            carried = carrier.preview.carried
+        elif to_similar.preview:
+            carried = to_similar.preview.carried
             text, button = f"Preview: {counted(carried.n_beats, 'similar beat')}", "Apply (Ctrl+Return)"
             if carried.n_passed_over:
                 text += f", {carried.n_passed_over:,} passed over as unlike it or corrected singly"
-        elif carrier.lag:
-            which = " and ".join(mark.label for mark in carrier.lag.leads)
-            text, button = carrier.lag.why, f"Put the global {which} there too (Ctrl+Return)"
-        elif carrier.is_searching:
-            text = f"Looking for similar beats, {carrier.share_done:.0%} done"
-        elif carrier.is_offered:
+        elif to_similar.lag:
+            which = " and ".join(mark.label for mark in to_similar.lag.leads)
+            text, button = to_similar.lag.why, f"Put the global {which} there too (Ctrl+Return)"
+        elif to_similar.is_searching:
+            text = f"Looking for similar beats, {to_similar.share_done:.0%} done"
+        elif to_similar.is_offered:
             button = "Apply to similar beats… (Ctrl+Return)"
         say(self.message, text)
         self.go.setText(button)

@@ -11,13 +11,13 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from ecgstation.arrays import Ints
 from ecgstation.clock import round_step_s
-from ecgstation.gui.display import Display
-from ecgstation.gui.document import Document
-from ecgstation.gui.holter.marking import colour_of, paint_class
-from ecgstation.gui.paper.layout import Page
+from ecgstation.gui.kit.theme import Theme, sized
+from ecgstation.gui.models.display import Display
+from ecgstation.gui.models.document import Document
+from ecgstation.gui.models.layout import Page
+from ecgstation.gui.models.viewport import FOOTER_PX, HEADER_PX, Viewport
+from ecgstation.gui.paper.rhythm_marks import colour_of, paint_class
 from ecgstation.gui.paper.stamps import SIGN_PX, cross, new_stamp, sign
-from ecgstation.gui.paper.viewport import FOOTER_PX, HEADER_PX, Viewport
-from ecgstation.gui.theme import Theme, sized
 from ecgstation.review.corrections import Key, Kind
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton, QVBoxLayout
 
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.widgets import label, row
+from ecgstation.gui.kit.widgets import label, row
 
 WIDTH_PX = 290
 

@@ -7,13 +7,13 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
 from ecgstation.arrays import Floats
-from ecgstation.gui.display import Display
-from ecgstation.gui.document import Document
+from ecgstation.gui.kit.theme import sized, tint
+from ecgstation.gui.models.display import Display
+from ecgstation.gui.models.document import Document
+from ecgstation.gui.models.layout import Cell, Page
+from ecgstation.gui.models.viewport import Viewport
 from ecgstation.gui.paper.bands import band_of
-from ecgstation.gui.paper.layout import Cell, Page
 from ecgstation.gui.paper.stamps import SIGN_PX, sign
-from ecgstation.gui.paper.viewport import Viewport
-from ecgstation.gui.theme import sized, tint
 from ecgstation.review.corrections import AUTOMATIC, Key, Kind
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.models.layout import Cell
 from ecgstation.gui.paper.dragging import FREEING, SHAKE_PX
 from ecgstation.gui.paper.handles import GRAB_PX, TAG_HEIGHT_PX
-from ecgstation.gui.paper.layout import Cell
 from ecgstation.gui.paper.overlays import Overlays
 
 LEG_SNAP_PX = 3.0

@@ -9,9 +9,9 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter, QPixmap, QTransform
 
-from ecgstation.gui.paper.ink import column_extremes, column_px, image_between, widen
-from ecgstation.gui.theme import Theme
-from ecgstation.gui.traces import Traces
+from ecgstation.gui.kit.ink import column_extremes, column_px, image_between, widen
+from ecgstation.gui.kit.theme import Theme
+from ecgstation.gui.models.traces import Traces
 from ecgstation.scales import LARGE_BOX_MM
 
 TILE_PX = 256

@@ -17,18 +17,18 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QScrollBar, QSizePolicy, QWidget
 
-from ecgstation.gui import stepping
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.kit.widgets import WHEEL_NOTCH
+from ecgstation.gui.models import stepping
+from ecgstation.gui.models.layout import Cell, Layout
+from ecgstation.gui.models.viewport import HEADER_PX, ZOOM_STEP, Viewport
 from ecgstation.gui.paper.dragging import SHAKE_PX, Hover, MarkerDrag
 from ecgstation.gui.paper.handles import Handle, area_of_beat, handle_at, handles_of
-from ecgstation.gui.paper.layout import Cell, Layout
 from ecgstation.gui.paper.notes import lone_p_between
 from ecgstation.gui.paper.overlays import Overlays
 from ecgstation.gui.paper.painting import PaperPainter
 from ecgstation.gui.paper.prompt import Prompt
 from ecgstation.gui.paper.stretching import StretchDrag
-from ecgstation.gui.paper.viewport import HEADER_PX, ZOOM_STEP, Viewport
-from ecgstation.gui.widgets import WHEEL_NOTCH
 from ecgstation.wording import signed
 
 PX_PER_NOTCH = 90
@@ -76,7 +76,15 @@ class Paper(QWidget):
         viewport.moved.connect(self._follow_view)
         traces.cleared.connect(self._redraw_traces)
         traces.arrived.connect(self._show_traces)
-        for tool in (desk.cursor, desk.snapper, desk.carrier, desk.finder, desk.annotators, desk.rhythm, desk.reading):
+        for tool in (
+            desk.cursor,
+            desk.snapper,
+            desk.to_similar,
+            desk.finder,
+            desk.annotators,
+            desk.rhythm,
+            desk.reading,
+        ):
             tool.changed.connect(self.update)
         document.opened.connect(self._let_go)
         document.staged.connect(self.update)

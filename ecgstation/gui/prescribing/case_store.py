@@ -6,9 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from ecgstation.gui.background.jobs import Source
+from ecgstation.gui.background.late_imports import edits, prescribed
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.jobs import Source
-from ecgstation.gui.later import edits, prescribed
 from ecgstation.gui.prescribing.consultation import Consultation
 from ecgstation.gui.prescribing.ecg_link import EcgLink
 from ecgstation.gui.prescribing.files import Files

@@ -7,8 +7,8 @@ from PySide6.QtCore import QPoint, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from ecgstation.gui.widgets import label, text_button
-from ecgstation.gui.wording import plain_tip
+from ecgstation.gui.kit.widgets import label, text_button
+from ecgstation.gui.kit.wording import plain_tip
 
 GAP_PX = 4
 WIDEST_TEXT_PX = 305

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from ecgstation.gui.jobs import IMPORTING
-from ecgstation.gui.remembered import recall, remember
-from ecgstation.gui.wording import explain
-from ecgstation.gui.worker import Lane, Worker
+from ecgstation.gui.background.jobs import IMPORTING
+from ecgstation.gui.background.worker import Lane, Worker
+from ecgstation.gui.kit.settings import recall, remember
+from ecgstation.gui.kit.wording import explain
 from ecgstation.prescribing.case import Case
 from ecgstation.prescribing.entries import FormularyError
 from ecgstation.prescribing.loading import load_formulary

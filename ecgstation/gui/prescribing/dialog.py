@@ -18,8 +18,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ecgstation.gui.banner import Banner
 from ecgstation.gui.desk import Desk
+from ecgstation.gui.kit.banner import Banner
+from ecgstation.gui.kit.search_box import SearchBox
+from ecgstation.gui.kit.widgets import ElidedLabel, column, label, row, text_button
+from ecgstation.gui.kit.wording import plain_tip
 from ecgstation.gui.prescribing.case_store import CaseStore
 from ecgstation.gui.prescribing.chips import Chips
 from ecgstation.gui.prescribing.consultation import Consultation
@@ -29,11 +32,8 @@ from ecgstation.gui.prescribing.form import Form
 from ecgstation.gui.prescribing.letter import letter
 from ecgstation.gui.prescribing.preferences import Preferences, wish_chips
 from ecgstation.gui.prescribing.results import Results
-from ecgstation.gui.prescribing.search_box import SearchBox
 from ecgstation.gui.prescribing.style import dialog_style
 from ecgstation.gui.prescribing.why import Why
-from ecgstation.gui.widgets import ElidedLabel, column, label, row, text_button
-from ecgstation.gui.wording import plain_tip
 from ecgstation.prescribing.case import parse_case
 from ecgstation.prescribing.notices import unconfirmed_findings
 from ecgstation.prescribing.search import Match

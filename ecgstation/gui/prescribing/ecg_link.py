@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Qt, Signal
 
 from ecgstation.findings import FINDING_NAMES
-from ecgstation.gui.document import Document, Stage
-from ecgstation.gui.jobs import Source
-from ecgstation.gui.later import prescribed
+from ecgstation.gui.background.jobs import Source
+from ecgstation.gui.background.late_imports import prescribed
+from ecgstation.gui.kit.widgets import label, row, say, text_button
+from ecgstation.gui.models.document import Document, Stage
 from ecgstation.gui.prescribing.form import ECG_TITLES, Form
-from ecgstation.gui.widgets import label, row, say, text_button
 from ecgstation.prescribing.search import Match
 from ecgstation.recording import Patient
 from ecgstation.review.findings import Status

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy, QVBoxLayout, QWidget
 
-from ecgstation.gui.widgets import label, text_button
+from ecgstation.gui.kit.widgets import label, text_button
 from ecgstation.prescribing.case import QUANTITIES
 
 CREATININE_UMOL_L_PER_MG_DL = 88.4

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
+from ecgstation.gui.kit.widgets import label, say
 from ecgstation.gui.prescribing.consultation import Consultation
 from ecgstation.gui.prescribing.fields import ChoiceField, CreatinineField, Field, NumberField
 from ecgstation.gui.prescribing.lists import Diagnoses, Findings, Medicines
-from ecgstation.gui.widgets import label, say
 from ecgstation.prescribing.case import CASE_FORMAT, CHOICES, QUANTITIES, Case, CaseError, parse_case
 
 WIDTH_PX = 384

@@ -8,11 +8,11 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgstation.findings import FINDING_NAMES
-from ecgstation.gui.finding_search import finding_code, findings_like
+from ecgstation.gui.kit.finding_search import finding_code, findings_like
+from ecgstation.gui.kit.search_box import SearchBox
+from ecgstation.gui.kit.widgets import label, say
 from ecgstation.gui.prescribing.chips import Chip, Chips
 from ecgstation.gui.prescribing.consultation import Consultation
-from ecgstation.gui.prescribing.search_box import SearchBox
-from ecgstation.gui.widgets import label, say
 from ecgstation.prescribing.icd import standard_code
 from ecgstation.prescribing.names import Reading, names_of
 from ecgstation.prescribing.search import Match

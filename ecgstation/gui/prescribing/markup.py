@@ -2,8 +2,8 @@
 
 from html import escape
 
-from ecgstation.gui.theme import Theme
-from ecgstation.gui.wording import plain_tip
+from ecgstation.gui.kit.theme import Theme
+from ecgstation.gui.kit.wording import plain_tip
 from ecgstation.prescribing.model import Drug, Source
 
 

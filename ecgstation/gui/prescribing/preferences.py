@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QSlider, QVBoxLayout, QWidget
 
+from ecgstation.gui.kit.widgets import label
 from ecgstation.gui.prescribing.chips import Chip
 from ecgstation.gui.prescribing.consultation import Consultation
 from ecgstation.gui.prescribing.fields import ComboBox
-from ecgstation.gui.widgets import label
 from ecgstation.prescribing.wishes import HEAVIEST, Wishes
 
 WEIGHTS = {"efficacy": "Efficacy", "safety": "Safety", "few_pills": "Fewer pills"}

@@ -6,11 +6,11 @@ from PySide6.QtCore import Qt, QTimer, QUrl, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
-from ecgstation.gui.display import Display
+from ecgstation.gui.kit.widgets import label
+from ecgstation.gui.models.display import Display
 from ecgstation.gui.prescribing.advice_page import advice_page
 from ecgstation.gui.prescribing.consultation import Consultation
 from ecgstation.gui.prescribing.markup import span, style_sheet
-from ecgstation.gui.widgets import label
 
 VEIL_AFTER_MS = 150
 """New advice mostly comes sooner, and the page must not flicker at every key."""

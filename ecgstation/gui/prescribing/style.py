@@ -2,7 +2,7 @@
 
 from PySide6.QtGui import QColor
 
-from ecgstation.gui.theme import Theme, tint
+from ecgstation.gui.kit.theme import Theme, tint
 
 
 def dialog_style(t: Theme) -> str:

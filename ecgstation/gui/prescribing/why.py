@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from ecgstation.gui.display import Display
+from ecgstation.gui.kit.widgets import label
+from ecgstation.gui.models.display import Display
 from ecgstation.gui.prescribing.consultation import Consultation
 from ecgstation.gui.prescribing.markup import in_full, sentence, span
 from ecgstation.gui.prescribing.results import Page
-from ecgstation.gui.widgets import label
 
 
 class Why(QWidget):

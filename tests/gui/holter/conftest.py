@@ -10,7 +10,7 @@ import pytest
 import ecgstation
 from ecgstation.engine.rhythm.model import Rhythm
 from ecgstation.formats.wfdb_writer import write_wfdb
-from ecgstation.gui import jobs
+from ecgstation.gui.background import jobs
 from ecgstation.recording import Recording
 from ecgstation.review.review import Review
 from ecgstation.simulation import Settings, simulate

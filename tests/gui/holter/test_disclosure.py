@@ -3,10 +3,10 @@ import pytest
 from PySide6.QtCore import QPointF
 
 from ecgstation.engine.conditioning.filters import Filters
-from ecgstation.gui import jobs
-from ecgstation.gui.holter.disclosure import Nib, draw_line
+from ecgstation.gui.background import jobs
 from ecgstation.gui.holter.disclosure_view import BASELINE_PX, HEAD_PX, LEFT_PX, ROW_PX
-from ecgstation.gui.paper.layout import Layout
+from ecgstation.gui.models.holter.disclosure import Nib, draw_line
+from ecgstation.gui.models.layout import Layout
 
 
 def point_of(user, time_s):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
-from ecgstation.gui.holter import rhythm
-from ecgstation.gui.holter.go_to_time import GoToTime
+from ecgstation.gui.dialogs.go_to_time import GoToTime
+from ecgstation.gui.models.holter import rhythm
 
 
 def cells(view):

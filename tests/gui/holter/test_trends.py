@@ -4,8 +4,8 @@ from PySide6.QtCore import QPointF
 
 from ecgstation.engine.rhythm.summary import tally
 from ecgstation.gui.holter.bins import bin_beats
-from ecgstation.gui.holter.digest import digest_of
 from ecgstation.gui.holter.trend_figure import levels
+from ecgstation.gui.models.holter.digest import digest_of
 
 
 def at(trends, lane, time_s):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ecgstation import read
+from ecgstation.gui.models.viewport import HEADER_PX
 from ecgstation.gui.panels.family_cards import CARD
-from ecgstation.gui.paper.viewport import HEADER_PX
 from ecgstation.review.editing import edits
 from ecgstation.review.review import Review
 from ecgstation.review.reworking.reanalysis import Reanalyser

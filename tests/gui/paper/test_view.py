@@ -6,10 +6,10 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
 from ecgstation.engine.marks import Mark
-from ecgstation.gui import jobs
+from ecgstation.gui.background import jobs
+from ecgstation.gui.models.layout import Layout
+from ecgstation.gui.models.viewport import HEADER_PX
 from ecgstation.gui.paper.bands import band_of
-from ecgstation.gui.paper.layout import Layout
-from ecgstation.gui.paper.viewport import HEADER_PX
 
 
 def height_mm(user, left, right):

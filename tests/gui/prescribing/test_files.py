@@ -2,8 +2,8 @@ import json
 
 from PySide6.QtWidgets import QMessageBox
 
+from ecgstation.gui.kit.settings import recall, remember
 from ecgstation.gui.prescribing.consultation import CLINIC_FILE_SETTING
-from ecgstation.gui.remembered import recall, remember
 from ecgstation.prescribing.case_file import read_case
 
 
