@@ -125,7 +125,7 @@ class MainWindow(QMainWindow):
             panels.rhythm.trends.changed,
         )
         for changed in (*desk.changes(), *of_views):
-            changed.connect(self.commands.refresh)
+            changed.connect(self.commands.refresh_soon)
 
     def _link_views(self) -> None:
         panels, summary = self.panels, self.summary
@@ -155,7 +155,7 @@ class MainWindow(QMainWindow):
 
     def _refresh_unless_moving(self) -> None:
         if not self.desk.document.is_still_moving:
-            self.commands.refresh()
+            self.commands.refresh_soon()
 
     def _show_title(self) -> None:
         source = self.desk.document.source

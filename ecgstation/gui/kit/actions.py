@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
@@ -54,14 +54,32 @@ class Actions(QObject):
         self.table = table
         self.menus: dict[str, QMenu] = {}
         self._actions: dict[str, tuple[Command, QAction]] = {}
+        self._due = QTimer(self, singleShot=True, interval=0)
+        self._due.timeout.connect(self.refresh)
         for menu in table:
             window.menuBar().addMenu(self._build(menu, window))
+        window.installEventFilter(self)
         self.refresh()
 
     def __getitem__(self, text: str) -> QAction:
+        self._catch_up()
         return self._actions[text][1]
 
+    def refresh_soon(self) -> None:
+        """At the latest before any key is looked up. One event can ask for this many times."""
+        self._due.start()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride:
+            self._catch_up()
+        return False
+
+    def _catch_up(self) -> None:
+        if self._due.isActive():
+            self.refresh()
+
     def refresh(self) -> None:
+        self._due.stop()
         for command, action in self._actions.values():
             action.setEnabled(bool(command.enabled()))
             if command.checked:
