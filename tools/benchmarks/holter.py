@@ -20,7 +20,7 @@ import numpy as np
 
 import ecgstation
 from ecgstation.engine.methods import DEFAULT_METHOD
-from ecgstation.engine.parallel import MOST_HELPERS
+from ecgstation.engine.parallel import MOST_HELPERS, using_cores
 from ecgstation.engine.threads import ONE_THREAD, usable_cores
 from ecgstation.formats.wfdb_writer import write_wfdb
 from tools.arguments import parser_with_shared
@@ -58,6 +58,13 @@ def analysis(header: Path) -> Figures:
     }
 
 
+def analysis_on_one_core(header: Path) -> Figures:
+    """Where two cores share their parts, the same work takes more CPU time on both than on one."""
+    with TemporaryDirectory() as without_kept_results, using_cores(1):
+        os.environ["ECGSTATION_DATA"] = without_kept_results
+        return analysis(header)
+
+
 def peer(header: Path) -> Figures:
     """It is given our beats, and its start-up is not counted."""
     from tools.benchmarks.boundary_peers import prominence, quietly
@@ -83,7 +90,7 @@ def reopening(header: Path) -> Figures:
     return opening(header, is_new=False)
 
 
-PARTS = {part.__name__: part for part in (analysis, peer, first_opening, reopening)}
+PARTS = {part.__name__: part for part in (analysis, analysis_on_one_core, peer, first_opening, reopening)}
 
 
 def apart(part: Callable[[Path], Figures], header: Path) -> Figures:
@@ -114,6 +121,7 @@ def main() -> None:
         runs[f"ecgstation, {hours:g} h"] = ours = apart(analysis, whole)
         again = apart(reopening, whole)
         if not options.no_peer:
+            runs[f"ecgstation, {hours:g} h, on one core"] = apart(analysis_on_one_core, whole)
             runs[f"prominence-delineator, boundaries only, {hours:g} h"] = apart(peer, whole)
     print(f"{ours['beats']:,} beats in two leads; {usable_cores()} cores.\n")
     print_table(
