@@ -24,7 +24,7 @@ from ecgstation.review.notes import Notes, notes_of
 from ecgstation.review.reworking.consequences import Consequences, helpers_if_many, in_turns
 from ecgstation.review.reworking.premises import artefacts_in, excluded_in
 from ecgstation.review.reworking.rekeying import keeping_families, onto_new_beats
-from ecgstation.review.reworking.results import Results, Settled
+from ecgstation.review.reworking.results import Concluded, Results, Settled
 from ecgstation.review.reworking.rework import Rework
 
 
@@ -62,7 +62,8 @@ class Review:
     An edit may need many epochs analysed again. With `defer` they are left `pending`: their beats, labels and
     intervals follow at once, and their averages and the recording's measurements are withheld until they are settled.
 
-    `prepare`, `settled` and `work_through` change nothing and may run on a worker. All else belongs to one thread.
+    `prepare`, `settled`, `work_through` and `concluded` change nothing and may run on a worker. All else belongs to
+    one thread.
     """
 
     def __init__(
@@ -229,6 +230,15 @@ class Review:
         """Passes over the epochs that have been edited meanwhile. No step may be in preparation."""
         if not self.is_signed:
             self._results.settle(settled)
+
+    def concluded(self, settled: Settled, _: Progress = no_progress) -> Concluded:
+        """For `conclude`, once `settled` holds all that is pending: a day's findings take too long for the window."""
+        return self._results.concluded(settled)
+
+    def conclude(self, concluded: Concluded) -> None:
+        """As `settle`."""
+        if not self.is_signed:
+            self._results.conclude(concluded)
 
     def copier(self) -> Callable[[Progress], "Review"]:
         """Makes, on any thread, a finished copy of the review as it now stands. No epoch is analysed by both."""

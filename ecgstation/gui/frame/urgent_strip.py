@@ -37,5 +37,9 @@ class UrgentStrip(QFrame):
         findings = self._reading.findings
         urgent = [each for each in findings.standing if each.urgent] if findings else []
         self._keys = [each.key for each in urgent]
+        if self._reading.is_pending and not urgent:
+            # If it went and came back, it would reassure for a while, and move the paper twice.
+            self.message.setText(f"{URGENT_SIGN} findings are being worked out again…")
+            return
         self.message.setText(f"{URGENT_SIGN}:  {'  ·  '.join(each.text + remark(each) for each in urgent)}")
         self.setVisible(bool(urgent))

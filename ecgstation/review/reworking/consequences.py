@@ -78,9 +78,14 @@ class Reckoner:
             states |= self.worked_out(late, corrections, progress)
         if not (afresh or kinds & _OF_BEATS_AND_LABELS or len(states) > MOST_REWRITTEN):
             return Consequences(corrections, states, None)
-        return Consequences(
-            corrections, states, self._assembled([states.get(*it) for it in enumerate(known)], corrections)
-        )
+        return self.whole(states, known, corrections)
+
+    def whole(
+        self, states: Mapping[int, EpochState], known: Sequence[EpochState], corrections: Corrections
+    ) -> Consequences:
+        """With the analyses put together anew, from `states` and the rest of `known`."""
+        assembly = self._assembled([states.get(*it) for it in enumerate(known)], corrections)
+        return Consequences(corrections, states, assembly)
 
     def worked_out(
         self, pending: Mapping[int, EpochState], corrections: Corrections, progress: Progress

@@ -1,6 +1,7 @@
 """The analyses that the corrections have led to so far, and which epochs are still pending."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from ecgstation.engine.analysis import Analysis
 from ecgstation.engine.progress import Progress
@@ -19,8 +20,16 @@ Settled = Mapping[int, tuple[EpochState, EpochState]]
 """For each epoch, the state that was pending and the one that follows it."""
 
 
+class Concluded(NamedTuple):
+    """The last pending epochs, with the recording's measurements and findings that follow from them."""
+
+    settled: Settled
+    base: Sequence[EpochState]
+    consequences: Consequences
+
+
 class Results:
-    """`after` and `settled` change nothing and may run on a worker. `Review` explains the analyses."""
+    """`after`, `settled` and `concluded` change nothing and may run on a worker. `Review` explains the analyses."""
 
     def __init__(self, recording: Recording, original: Analysis, rework: Rework) -> None:
         self._patient, self._original = recording.patient, original
@@ -41,8 +50,19 @@ class Results:
         return {index: (known[index], state) for index, state in done.items()}
 
     def settle(self, settled: Settled) -> None:
-        states = {index: state for index, (known, state) in settled.items() if self.states[index] is known}
-        self.take(Consequences(self.corrections, states, None))
+        self.take(Consequences(self.corrections, _unedited(settled, self.states), None))
+
+    def concluded(self, settled: Settled) -> Concluded:
+        base = self.states
+        consequences = self._reckoner.whole(_unedited(settled, base), base, self.corrections)
+        consequences.work_out()
+        return Concluded(settled, base, consequences)
+
+    def conclude(self, concluded: Concluded) -> None:
+        if concluded.base is self.states:
+            self.take(concluded.consequences)
+        else:
+            self.settle(concluded.settled)
 
     def take(self, consequences: Consequences) -> None:
         (corrections, states, assembly), before, known = consequences, self.corrections, self.states
@@ -76,3 +96,7 @@ class Results:
             vars(analysis)["measurements"] = pending_measurements(mean_rr_ms(analysis.rr_ms, analysis.rhythms))
             vars(analysis)["interpretation"] = all_withheld(PENDING)
         self.analysis = analysis
+
+
+def _unedited(settled: Settled, now: Sequence[EpochState]) -> dict[int, EpochState]:
+    return {index: state for index, (known, state) in settled.items() if now[index] is known}

@@ -37,6 +37,12 @@ class Reading(QObject):
     def chosen(self) -> Listed | None:
         return self.findings.of(self._key) if self.findings else None
 
+    @property
+    def is_pending(self) -> bool:
+        """Whether the machine's findings wait for minutes that are being averaged again."""
+        review = self._document.review
+        return review is not None and bool(review.pending) and not review.is_signed
+
     def can_judge(self) -> bool:
         return self.chosen is not None and self._document.can_edit()
 

@@ -15,7 +15,7 @@ from ecgstation.gui.models.editing.editor import Editor
 
 if TYPE_CHECKING:
     from ecgstation.review.review import Review
-    from ecgstation.review.reworking.results import Settled
+    from ecgstation.review.reworking.results import Concluded, Settled
 
 RETRY_MS = 100
 
@@ -23,7 +23,8 @@ RETRY_MS = 100
 class Reaverager(QObject):
     """One job goes through all the minutes, and outlasts other edits, as its helper processes are slow to start.
 
-    The selected minute has a job of its own, so that it never waits for its turn.
+    The selected minute has a job of its own, so that it never waits for its turn. A last job works out the
+    findings.
     """
 
     changed = Signal()
@@ -37,7 +38,9 @@ class Reaverager(QObject):
         self._worker = worker
         self._for_all: int | None = None
         self._for_selected: int | None = None
+        self._for_findings: int | None = None
         self._ready: deque[Settled] = deque()
+        self._concluded: Concluded | None = None
         self._has_failed = False
         self._retry = QTimer(self, singleShot=True, interval=RETRY_MS)
         self._retry.timeout.connect(self._go_on)
@@ -52,18 +55,19 @@ class Reaverager(QObject):
         self._follow()
 
     def _stop(self) -> None:
-        self._worker.cancel(self._for_all)
-        self._worker.cancel(self._for_selected)
+        for job in (self._for_all, self._for_selected, self._for_findings):
+            self._worker.cancel(job)
+        self._for_all = self._for_selected = self._for_findings = self._concluded = None
         self._retry.stop()
         # A new one, as a cancelled job may still add to the old.
-        self._for_all, self._for_selected, self._ready = None, None, deque()
+        self._ready = deque()
 
     def _follow(self) -> None:
         review = self._document.review
         if review is None or not review.pending or review.is_signed or self._has_failed:
             self._stop()
             return
-        if self._editor.busy or self._retry.isActive():
+        if self._editor.busy or self._retry.isActive() or self._for_findings is not None:
             return
         here, submit = self._here(review), self._worker.submit
         if self._for_selected is None and here in review.pending:
@@ -89,18 +93,35 @@ class Reaverager(QObject):
         self._for_all = None
         self._go_on()
 
+    def _take_findings(self, concluded: "Concluded") -> None:
+        self._for_findings, self._concluded = None, concluded
+        self._go_on()
+
     def _go_on(self) -> None:
         if self._editor.busy or self._editor.is_mid_move or self._to_similar.is_open:
             self._retry.start()
             return
         self._retry.stop()
-        turns = [self._ready.popleft() for _ in range(len(self._ready))]
-        if (review := self._document.review) and (settled := {i: it for turn in turns for i, it in turn.items()}):
-            self._install(review, settled)
+        if (review := self._document.review) and self._for_findings is None:
+            self._install(review)
         self._follow()
 
-    def _install(self, review: "Review", settled: "Settled") -> None:
-        review.settle(settled)
+    def _install(self, review: "Review") -> None:
+        concluded, self._concluded = self._concluded, None
+        if concluded:
+            review.conclude(concluded)
+            self._tell(review, concluded.settled)
+        turns = [self._ready.popleft() for _ in range(len(self._ready))]
+        if not (review.pending and (settled := {i: it for turn in turns for i, it in turn.items()})):
+            return
+        if all(index in settled for index in review.pending):
+            work = partial(review.concluded, settled)
+            self._for_findings = self._worker.submit(Lane.ANALYSIS, work, self._take_findings, self._fail)
+        else:
+            review.settle(settled)
+            self._tell(review, settled)
+
+    def _tell(self, review: "Review", settled: "Settled") -> None:
         if self._here(review) in settled:
             self._document.tell_reworked(review.analysis.beats)
         else:
