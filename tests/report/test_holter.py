@@ -83,6 +83,7 @@ def test_the_summary_the_hours_and_the_strips_give_what_was_scripted(printed):
         "Confirmed by",
     ):
         assert said in pdf.pages[0]
+    assert "VF or flutter" not in pdf.text
     assert re.search(r"23:55:00 5.0 299 49 60 77 10 1 1 1 0 0 0.2 1 3.00 00:00:00 day 2 4.5 270 60 60 60 0 ", pdf.text)
     for title in (
         "Slowest rate",
@@ -92,6 +93,15 @@ def test_the_summary_the_hours_and_the_strips_give_what_was_scripted(printed):
         "Ventricular beat of family 2",
     ):
         assert title in pdf.text
+
+
+def test_slow_runs_hide_neither_the_longest_tachycardia_nor_ventricular_fibrillation(printed):
+    review = scripted()
+    review.analysis.classes[140:150], review.analysis.rhythms[240:250] = "V", Rhythm.VF
+    pdf = printed(review)
+    assert "Longest 10 beats, 60/min at 23:57:19" in pdf.pages[0]
+    assert "Longest VT 5 beats, 120/min at 23:56:40" in pdf.pages[0]
+    assert "VF or flutter AF Atrial flutter V runs" in pdf.text
 
 
 def test_a_strip_is_at_true_scale_around_what_it_names(printed):

@@ -28,6 +28,7 @@ from ecgstation.gui.models.layout import STANDARD_GAIN_MM_MV
 from ecgstation.gui.paper.rhythm_marks import bands_between, colour_of, fill_band
 
 HEAD_PX, LEFT_PX, RIGHT_PX = 20, 60, 34
+LETTER_PX = 6
 ROW_PX, NAMES_PX = 38, 11
 """A row, and the part at its foot for letters and names."""
 BASELINE_PX = 19
@@ -174,7 +175,8 @@ class DisclosureView(QWidget):
 
     def _paint_rhythm(self, painter: QPainter, line: int, digest: Digest, samples: list[int], beats: slice) -> None:
         """Letters and names share the foot of the row. The letters come first, and a name takes the first gap."""
-        theme, sequence, taken = self._desk.display.theme, digest.sequence, np.zeros(self.width(), bool)
+        theme, sequence = self._desk.display.theme, digest.sequence
+        taken = np.arange(self.width()) >= LEFT_PX + self._line_px + LETTER_PX
         painter.setFont(sized(painter.font(), 10, bold=True))
         foot, bands = self._top(line) + ROW_PX - 1, bands_between(digest, *samples)
         marked = np.isin(sequence.classes[beats], list(MARKED)) & sequence.readable[beats]
@@ -182,8 +184,8 @@ class DisclosureView(QWidget):
         for time_s, letter in zip(times_s, sequence.classes[beats][marked].tolist(), strict=True):
             box, colour = self._box(line, time_s - BEAT_S / 2, time_s + BEAT_S / 2), colour_of(letter, theme)
             painter.fillRect(box.adjusted(0, 1, 0, -NAMES_PX), tint(colour, 0.22))
-            if not taken[(x := max(int(box.center().x()) - 3, 0)) : x + 6].any():
-                taken[x : x + 6] = True
+            if not taken[(x := max(int(box.center().x()) - LETTER_PX // 2, 0)) : x + LETTER_PX].any():
+                taken[x : x + LETTER_PX] = True
                 painter.setPen(QColor(colour))
                 painter.drawText(x, foot - 2, letter)
         for kind, event in bands:
@@ -196,9 +198,9 @@ class DisclosureView(QWidget):
             left, length = int(box.left()), kind.figures[0].text(event)
             gaps = [(left + a, b - a) for a, b in runs_of(~taken[left:]).tolist() if a <= box.width() + 4]
             for name in (f"Pause {length}", length) if kind.code == "PAUSE" else (kind.short_name,):
-                name_px = painter.fontMetrics().horizontalAdvance(name) + 3
+                name_px = painter.fontMetrics().horizontalAdvance(name) + LETTER_PX
                 if at := next((at for at, room_px in gaps if room_px >= name_px), None):
                     taken[at : at + name_px + 4] = True
                     painter.setPen(QColor(colour_of(kind.code, theme)))
-                    painter.drawText(at + 2, foot - 2, name)
+                    painter.drawText(at + LETTER_PX - 1, foot - 2, name)
                     break

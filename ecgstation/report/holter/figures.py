@@ -135,9 +135,10 @@ class _Figures:
             quick = f"{len(self._of(fast)):,} over {TACHY_BPM:g}/min" * bool(runs)
             entries.append(_Entry("Runs of 3 or more", f"{len(runs):,}", quick))
         if runs:
-            for label, run in (("Longest", longest(runs)), ("Fastest", max(runs, key=lambda run: run.rate_bpm or 0))):
-                beats, rate = counted(len(run.beats), "beat"), f"{run.rate_bpm:.0f}/min"
-                entries.append(_Entry(label, f"{beats}, {rate}", self._at(run.start), indented=True))
+            entries.append(self._run("Longest", longest(runs)))
+            entries.append(self._run("Fastest", max(runs, key=lambda run: run.rate_bpm or 0)))
+            if self._of(fast) and longest(runs).code != fast:
+                entries.append(self._run(f"Longest {fast}", longest(self._of(fast)))._replace(indented=False))
         if letter == "V" and whole.counts["F"]:
             entries.append(self._share("Fusion beats, besides", whole.counts["F"], indented=False))
         return _add(column, heading, entries)
@@ -190,6 +191,10 @@ class _Figures:
 
     def _share(self, label: str, count: int, *, indented: bool = True) -> _Entry:
         return _Entry(label, f"{count:,}", f"{percent(count / self._whole.n_beats)} of beats" * (count > 0), indented)
+
+    def _run(self, label: str, run: Episode) -> _Entry:
+        value = f"{counted(len(run.beats), 'beat')}, {run.rate_bpm:.0f}/min"
+        return _Entry(label, value, self._at(run.start), indented=True)
 
     def _extreme(self, label: str, extreme: Extreme | None) -> _Entry:
         if extreme is None:

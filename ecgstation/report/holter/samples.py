@@ -18,13 +18,14 @@ HEIGHTS_MM = {1: (30, 45, 75), 2: (45, 55, 65, 75), 3: (75, 100)}
 """By the number of leads. The first that holds the complexes is taken."""
 TITLE_MM, BEATS_MM, GAP_MM = 4.6, 4.6, 1.6
 INTERVAL = Style(2.1, colour=GREY)
-IN_NOISE = "?"
-LETTERS = {"N": NOTE, IN_NOISE: NOTE, "V": BEAT_LABEL._replace(colour=RED)}
+UNCOUNTED = "?"
+"""In noise, or in ventricular flutter or fibrillation."""
+LETTERS = {"N": NOTE, UNCOUNTED: NOTE, "V": BEAT_LABEL._replace(colour=RED)}
 """V is red and S blue, as in the trends."""
 KEY = "  ·  ".join(
     [
         *(f"{letter} {name}" for letter, name in BEAT_CLASSES.items()),
-        f"{IN_NOISE} in noise",
+        f"{UNCOUNTED} not counted",
         "Intervals in ms",
         "Bar: what the title names",
     ]
@@ -72,7 +73,7 @@ def _beats(frame: Frame, strips: Strips, sample: Sample) -> Block:
     beats, sequence = analysis.beats, analysis.sequence
     first, stop = np.searchsorted(beats, [strips.samples.start, strips.samples.stop]).tolist()
     for beat in range(first, stop):
-        letter, x_mm = str(analysis.classes[beat]) if sequence.readable[beat] else IN_NOISE, strips.x_mm(beats[beat])
+        letter, x_mm = str(analysis.classes[beat]) if sequence.readable[beat] else UNCOUNTED, strips.x_mm(beats[beat])
         label = line(letter, LETTERS.get(letter, BEAT_LABEL))
         block.write(label, min(x_mm, WIDTH_MM - 1), 1.9 - label.height_mm / 2, anchor=0.5)
         if beat > first and np.isfinite(rr_ms := sequence.clean_rr_ms[beat]):

@@ -24,9 +24,10 @@ MOST_BINS, LEAST_BIN_S = 300, 10
 LEAST_TICK_MM, LEAST_MARK_MM = 15, 0.25
 BAND, GRID = "#a9c0de", "#dadada"
 LANES = {
+    "VF or flutter": ("VF",),
     "AF": ("AF",),
-    "Flutter": ("AFL",),
-    "V runs": ("VF", "VT", "V_RUN"),
+    "Atrial flutter": ("AFL",),
+    "V runs": ("VT", "V_RUN"),
     "S runs": ("SVT", "S_RUN"),
     "Pauses": ("PAUSE",),
     "Not analysed": UNREADABLE,
@@ -60,9 +61,11 @@ class _Trends:
         self._frame, self._analysis, self._start, self._stop = frame, (analysis := frame.review.analysis), start, stop
         self._line, self._why_not, fs = frame.lettering.line, why_not_counted(analysis), analysis.fs
         self._episodes = [episode for episode in analysis.episodes if episode.start < stop and episode.end > start]
+        self._has_vf = any(episode.code == "VF" for episode in self._episodes)
         self._bin_s = round_step_s(max((stop - start) / fs / MOST_BINS, LEAST_BIN_S))
         edges = [*range(start, stop, round(self._bin_s * fs)), stop]
         self._bins = [tally(analysis.sequence, self._episodes, *span) for span in pairwise(edges)]
+        self._unread = [own for own in self._bins if 2 * own.analysed_s * fs < own.stop - own.start]
         least_s = LEAST_TICK_MM / (RIGHT_MM - LEFT_MM) * (stop - start) / fs
         self._ticks = [(self._x_mm(t * fs), text) for t, text in frame.clock.ticks(start / fs, stop / fs, least_s)]
 
@@ -81,9 +84,8 @@ class _Trends:
         block = Block(TITLE_MM + height_mm + 0.2)
         block.write(name := self._line(title, STRONG), LEFT_MM, 1)
         block.write(self._line(note, NOTE), LEFT_MM + name.width_mm + 2.5, 1.5)
-        for own in self._bins if levels else ():
-            if 2 * own.analysed_s * self._analysis.fs < own.stop - own.start:
-                self._bar(block, own, TITLE_MM, TITLE_MM + height_mm, SHADE)
+        for own in self._unread if levels else ():
+            self._bar(block, own, TITLE_MM, TITLE_MM + height_mm, SHADE)
         rows_mm = np.linspace(TITLE_MM + height_mm, TITLE_MM, max(len(levels), 2)).tolist()
         block.rules([(x_mm, TITLE_MM, x_mm, rows_mm[0]) for x_mm, _ in self._ticks], GRID, 0.1)
         block.rules([(LEFT_MM, y_mm, RIGHT_MM, y_mm) for y_mm in rows_mm], RULE, 0.1)
@@ -116,10 +118,9 @@ class _Trends:
         means = np.array([own.mean_bpm or np.nan for own in self._bins])
         known = np.append([ends for _, *ends in ranged], means[np.isfinite(means)])
         levels = _levels(min(known.min(), 50), max(known.max(), 100), 7)
-        note = (
-            f"/min  ·  Mean of each {_bin_name(self._bin_s)}, within its slowest and fastest  ·  Shaded: not analysed"
-        )
-        block = self._plot("Heart rate", note, 46, levels)
+        note = f"/min  ·  Mean of each {_bin_name(self._bin_s)}, within its slowest and fastest"
+        note += "  ·  Grey: not analysed" * bool(self._unread)
+        block = self._plot("Heart rate", note, 46 - LANE_MM * self._has_vf, levels)
         for own, low, high in ranged:
             top_mm, bottom_mm = _y_mm(block, levels, [high, low])
             self._bar(block, own, top_mm, bottom_mm, BAND)
@@ -140,6 +141,9 @@ class _Trends:
 
     def _lanes(self) -> Block:
         lanes = {name: codes for name, codes in LANES.items() if not self._why_not or name in WITHOUT_CLASSES}
+        if not self._has_vf:
+            # An empty lane would say that it is ruled out.
+            lanes.pop("VF or flutter", None)
         block = self._plot("Episodes", "A short one is drawn wider than it is", LANE_MM * len(lanes))
         for index, (name, codes) in enumerate(lanes.items()):
             top_mm, colour = TITLE_MM + index * LANE_MM, GREY if codes == UNREADABLE else BLACK

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF
 
 from ecgstation.engine.conditioning.filters import Filters
 from ecgstation.gui.background import jobs
-from ecgstation.gui.holter.disclosure_view import BASELINE_PX, HEAD_PX, LEFT_PX, ROW_PX
+from ecgstation.gui.holter.disclosure_view import BASELINE_PX, HEAD_PX, LEFT_PX, LETTER_PX, RIGHT_PX, ROW_PX
 from ecgstation.gui.models.holter.disclosure import Nib, draw_line
 from ecgstation.gui.models.layout import Layout
 
@@ -66,3 +66,15 @@ def test_one_sample_survives_the_reduction_and_a_gap_stays_blank(holter, monkeyp
     assert ink[11:29, 120].min() > 100
     assert not ink[:, 201:239].any()
     assert ink[:, 241:].any(axis=0).all()
+
+
+def test_a_name_stays_out_of_the_margin_of_rates(open_night, night):
+    analysis = night[1]
+    classes, last = np.full(len(analysis.beats), "N"), analysis.beats.searchsorted(49 * analysis.fs) - 1
+    classes[last - 2 : last + 1] = "V"
+    user = open_night(classes=classes)
+    user.do("5")
+    view = user.window.disclosure
+    red = user.drawn_in(view, user.desk.display.theme.danger)
+    assert red.any()
+    assert not red[:, -RIGHT_PX + LETTER_PX :].any()

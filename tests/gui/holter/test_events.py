@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
+from ecgstation.engine.rhythm.model import Rhythm
 from ecgstation.gui.dialogs.go_to_time import GoToTime
 from ecgstation.gui.models.holter import rhythm
 
@@ -169,3 +170,12 @@ def test_the_summary_says_how_many_of_the_beats_found_are_readable(holter):
     holter.do("K", "K", *["Ctrl+Right"] * 5, "Ctrl+Shift+E")
     n_readable, rest = summary(holter)["Readable"].split(" ", 1)
     assert (int(n_readable) < n_found, rest) == (True, f"of {n_found} beats")
+
+
+def test_ventricular_fibrillation_is_listed_without_a_rate_and_its_name_fits(open_night, night):
+    rhythms = night[1].rhythms.copy()
+    rhythms[120:130] = Rhythm.VF
+    lists = open_night(rhythms=rhythms).window.panels.rhythm.lists
+    assert cells(lists.kinds)[0] == ["VF or flutter", "1"]
+    assert lists.kinds.sizeHintForIndex(lists.kinds.model().index(0, 0)).width() <= lists.kinds.columnWidth(0)
+    assert cells(lists.events)[0][1:] == ["10 s"]

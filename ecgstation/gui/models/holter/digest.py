@@ -18,6 +18,7 @@ from ecgstation.wording import NOT_MEASURED
 MOST_EXTREMES = 10
 EXTREMES_APART_S = 60.0
 SINGLES = {"V": "Single ventricular beat", "S": "Single supraventricular beat"}
+_SHORT_NAMES = {"VF": "VF or flutter", "VT": "VT", "SVT": "SVT"}
 _RUNS = ("VT", "SVT", "V_RUN", "S_RUN")
 
 
@@ -61,7 +62,7 @@ class Events:
         name = self.name.partition(":")[0]
         for word, letter in (("supraventricular", "S"), ("ventricular", "V")):
             name = name.replace(word, letter).replace(word.capitalize(), letter)
-        return self.code if self.code in ("VT", "SVT") else name
+        return _SHORT_NAMES.get(self.code, name)
 
     @property
     def worst_figure(self) -> str:
@@ -116,7 +117,7 @@ def _of_episodes(code: str, episodes: list[Episode], fs: float) -> Events:
     rate = _rate(np.array([each.rate_bpm for each in episodes], float), -1 if code == "BRADY" else 1)
     length = Figure("Length", (end - start) / fs, "{:.2f} s".format if code == "PAUSE" else duration)
     figures: tuple[Figure, ...] = (length, rate)
-    if code == "PAUSE" or code in UNREADABLE:
+    if code in ("PAUSE", "VF", *UNREADABLE):
         figures = (length,)
     elif code in _RUNS:
         figures = (Figure("Length", beats.astype(float), "{:,.0f} beats".format), rate)
