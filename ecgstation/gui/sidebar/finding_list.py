@@ -109,6 +109,11 @@ class FindingList(QWidget):
 
     def _tell_of_withheld(self, findings: Findings) -> None:
         """If nothing stands, the reasons are all that there is to read, and are not folded away."""
+        if self._reading.is_pending:
+            say(self.empty, "Being worked out again…")
+            self.fold.hide()
+            say(self.withheld, "")
+            return
         lines, is_empty = withheld_lines(findings), not findings.standing
         count = len({code for each in findings.withheld for code in each.codes})
         say(self.empty, NONE_STATED * is_empty)
