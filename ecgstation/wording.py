@@ -1,8 +1,22 @@
 """Numbers and lists, written the same way in every layer."""
 
+import re
 from collections.abc import Sequence
 
 NOT_MEASURED = "—"
+_UNITS = "ms|s|min|h|mV|µV|mm|Hz|%|beats?|years?|hours?|days?|weeks?|g|mg|mcg|µg|micrograms|kg|mL|mmol|µmol|mmHg"
+_BEFORE_UNIT = re.compile(rf"(?<=\d) (?=(?:{_UNITS})(?!\w))")
+_AFTER_SLASH = re.compile(rf"(?<=/)(?=(?:{_UNITS})(?!\w))")
+
+
+def with_units(text: str) -> str:
+    """No line can end within `500 ms`. It has no invisible character, and so suits text that is copied or searched."""
+    return _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)
+
+
+def unbroken(text: str) -> str:
+    """It looks the same, but no line can end within `500 ms` or `72/min`."""
+    return _AFTER_SLASH.sub("\N{WORD JOINER}", with_units(text))
 
 
 def signed(value: float, form: str = ".0f") -> str:

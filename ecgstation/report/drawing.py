@@ -1,6 +1,7 @@
 """Blocks: pieces of a page that are drawn in millimetres from their own top left, and stacked."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import accumulate
 
@@ -18,6 +19,7 @@ WIDTH_MM = PULSE_MM + TRACES_MM
 """Of everything on the page. Letter paper leaves 9.7 mm on either side."""
 PULSE_S = 0.2
 TRACE_PEN_MM = 0.22
+MOST_TOGETHER_MM = 60
 SHADE = "#e6e6e6"
 """Of what is not analysed."""
 FINE_GRID, BOLD_GRID, RULE = "#f8cfcf", "#ec9494", "#b8b8b8"
@@ -120,6 +122,15 @@ class Column:
         for line in self.lettering.lines(text, style, self.width_mm - indent_mm):
             self.blocks.append(block := Block(line.height_mm, keeps_next))
             block.write(line, indent_mm, 0)
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """What is said within stays on one page, unless that could leave much of a page blank."""
+        first = len(self.blocks)
+        yield
+        if height_of(self.blocks[first:]) <= MOST_TOGETHER_MM:
+            for block in self.blocks[first:-1]:
+                block.keeps_next = True
 
     def item(self, text: str, style: Style = BODY) -> None:
         first = len(self.blocks)

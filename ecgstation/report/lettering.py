@@ -6,6 +6,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QTextLayout, QTextOption
 
+from ecgstation.wording import unbroken
+
 # The first that the machine has. Qt finds another for each letter that it lacks.
 FAMILIES = ["Noto Sans", "Segoe UI", "Helvetica Neue", "Arial", "Liberation Sans", "DejaVu Sans"]
 # Fonts have whole sizes, so text is set large and scaled down.
@@ -74,8 +76,7 @@ class Lettering:
 
     def _broken(self, paragraph: str, style: Style, width_mm: float) -> list[Line]:
         text = "".join(map(self._printable, unicodedata.normalize("NFC", paragraph)))
-        text = text.replace(" %", "\N{NO-BREAK SPACE}%")
-        layout = _laid_out(text, style, width_mm)
+        layout = _laid_out(unbroken(text), style, width_mm)
         height_mm = style.size_mm * (TALL_LEADING if _is_tall(text) else LEADING)
         return [
             Line(layout, number, style, layout.lineAt(number).naturalTextWidth() / UNITS_PER_MM, height_mm)

@@ -39,14 +39,8 @@ def add_regimen(column: Column, review: Review) -> None:
     for change in chosen.get("changes", ()):
         _entry(column, f"{change['action'].upper()} {change['name']}", _reason(change), is_grave=True)
     for drug in chosen["drugs"]:
-        dose = drug.get("dose") or "No dose is proposed: the prescriber sets it."
-        _entry(column, f"{_verb(drug)} {drug['name']}, for {', '.join(drug['covers']) or 'no listed need'}", dose)
-        if drug.get("check_first"):
-            column.say(f"Check first: {in_words(drug['check_first'])}.", ALERT, INDENT_MM)
-        for note in drug.get("notes", ()):
-            column.say(note, SMALL, INDENT_MM)
-        if drug.get("dose_source"):
-            column.say(f"Dose from: {drug['dose_source']}", NOTE, INDENT_MM)
+        with column.together():
+            _add_drug(column, drug)
     if not chosen["drugs"]:
         column.say("No drug is started or continued.", STRONG)
     for gap in chosen.get("uncovered", ()):
@@ -76,6 +70,17 @@ def _add_warnings(column: Column, warnings: Mapping[str, Any]) -> None:
         _entry(column, "Missing, and not assumed normal", in_words(missing))
 
 
+def _add_drug(column: Column, drug: Mapping[str, Any]) -> None:
+    dose = drug.get("dose") or "No dose is proposed: the prescriber sets it."
+    _entry(column, f"{_verb(drug)} {drug['name']}, for {', '.join(drug['covers']) or 'no listed need'}", dose)
+    if drug.get("check_first"):
+        column.say(f"Check first: {in_words(drug['check_first'])}.", ALERT, INDENT_MM)
+    for note in drug.get("notes", ()):
+        column.say(note, SMALL, INDENT_MM)
+    if drug.get("dose_source"):
+        column.say(f"Dose from: {drug['dose_source']}", NOTE, INDENT_MM)
+
+
 def _verb(drug: Mapping[str, Any]) -> str:
     return "Continue" if drug["current"] else "Start"
 
@@ -86,5 +91,6 @@ def _reason(entry: Mapping[str, Any]) -> str:
 
 def _entry(column: Column, title: str, text: str, *, is_grave: bool = False) -> None:
     column.space(1.2)
-    column.say(title, ALERT if is_grave else STRONG, keeps_next=True)
-    column.say(text, BODY, INDENT_MM)
+    with column.together():
+        column.say(title, ALERT if is_grave else STRONG, keeps_next=True)
+        column.say(text, BODY, INDENT_MM)

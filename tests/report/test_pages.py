@@ -260,3 +260,17 @@ def test_findings_have_their_evidence_and_standing_and_the_screen_its_limits(pri
     review.sign("Signer")
     first = printed(review).pages[0]
     assert ("(unconfirmed)" in first, "Sensitivity" in first, "rule infarction out" in first) == (False, True, True)
+
+
+def test_a_page_never_ends_between_a_drug_and_its_notes(printed, review):
+    chosen = prescribe(CASE).to_dict()["regimens"][0]
+    notes = [{"name": f"drug{n}x", "notes": [f"note{n}x"] * 8, "dose_source": f"source{n}x"} for n in range(8)]
+    chosen["drugs"] = [chosen["drugs"][0] | each for each in notes]
+    chosen["drugs"].append(
+        chosen["drugs"][0] | {"name": "wordy", "dose_source": "", "notes": ["more than a page"] * 70}
+    )
+    review.apply(edits.set_prescribing({"case": CASE, "wishes": {}, "chosen": chosen}))
+    pdf = printed(review)
+    for page in pdf.pages[1:]:
+        assert re.findall(r"drug(\d)x", page) == re.findall(r"source(\d)x", page)
+    assert pdf.text.count("more than a page") == 70

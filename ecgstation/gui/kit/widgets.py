@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QBoxLayout, QLabel, QSizePolicy, QToolButton, QWidget
 
-from ecgstation.gui.kit.wording import unbroken
+from ecgstation.wording import unbroken
 
 WIDE_SCREEN_PX = 1800
 WHEEL_NOTCH = 120  # what Qt reports for one click of a mouse wheel

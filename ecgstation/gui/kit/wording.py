@@ -1,20 +1,10 @@
 """Patients, dates and errors, as the user reads them."""
 
 import html
-import re
 from datetime import datetime
 
 from ecgstation.faults import log_fault
 from ecgstation.recording import Patient, RecordingError
-
-_UNITS = "ms|s|min|h|mV|µV|mm|Hz|%|beats?|years?"
-_BEFORE_UNIT = re.compile(rf"(?<=\d) (?=(?:{_UNITS})(?!\w))")
-_AFTER_SLASH = re.compile(rf"(?<=/)(?=(?:{_UNITS})(?!\w))")
-
-
-def unbroken(text: str) -> str:
-    """It looks the same, but no line can end within `500 ms` or `72/min`."""
-    return _AFTER_SLASH.sub("\N{WORD JOINER}", _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text))
 
 
 def patient_in_words(patient: Patient) -> str:

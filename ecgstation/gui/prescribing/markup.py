@@ -5,6 +5,7 @@ from html import escape
 from ecgstation.gui.kit.theme import Theme
 from ecgstation.gui.kit.wording import plain_tip
 from ecgstation.prescribing.model import Drug, Source
+from ecgstation.wording import with_units
 
 
 def sentence(text: str) -> str:
@@ -12,7 +13,7 @@ def sentence(text: str) -> str:
 
 
 def span(text: str, style: str = "") -> str:
-    return f'<span class="{style}">{escape(text)}</span>'
+    return f'<span class="{style}">{escape(with_units(text))}</span>'
 
 
 def link(text: str, target: str, style: str = "", tip: str = "") -> str:

@@ -94,3 +94,9 @@ def test_slow_advice_is_veiled_and_only_the_latest_is_shown(doctor, monkeypatch)
     assert not doctor.dialog.results.veil.isVisible()
     assert threading.main_thread() not in threads
     assert doctor.dialog.minimumSizeHint().width() <= 1100
+
+
+def test_no_line_of_advice_ends_between_a_dose_and_its_unit(doctor):
+    doctor.begin("I10")
+    assert "\N{NO-BREAK SPACE}mg" in doctor.dialog.results.document().toRawText()
+    assert " mg" not in doctor.dialog.results.document().toRawText()
