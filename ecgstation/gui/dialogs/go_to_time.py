@@ -16,7 +16,7 @@ class GoToTime(QDialog):
         self.field.setAccessibleName("Time")
         self.field.setToolTip(f"Such as {self._examples}")
         self.meaning = label(style="muted")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, parent=self)
         self._go = buttons.addButton("Go", QDialogButtonBox.ButtonRole.AcceptRole)
         self._go.setDefault(True)
         self._go.setToolTip("Go there (Return)")

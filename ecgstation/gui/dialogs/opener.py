@@ -79,7 +79,8 @@ class Dialogs(QObject):
         return False
 
     def show_about(self) -> None:
-        text = f"ecgstation {__version__}\n\nAutomatic measurements must be checked by a clinician."
+        text = f"ecgstation {__version__}\n\nDecision support, not a certified medical device.\n"
+        text += "A clinician must confirm every result."
         present(self._message("About ecgstation", text))
 
     def show_keys(self, table: Sequence[Menu]) -> None:

@@ -83,7 +83,7 @@ class Calibration(QDialog):
         self.slider.setRange(*(round(each * STEPS_PER_PX) for each in SCREEN_PX_PER_MM))
         self.slider.setValue(round(px_per_mm * STEPS_PER_PX))
         describe(self.slider, "Size of the drawing", "The arrow keys move it finely, and PgUp and PgDown in strides")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, parent=self)
         done = buttons.addButton("It matches", QDialogButtonBox.ButtonRole.AcceptRole)
         done.setToolTip("Keeps this for this screen, and shows the paper at true size")
         done.setDefault(True)

@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QObject, QTimer
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from ecgstation.gui.kit.icons import icon
 from ecgstation.gui.kit.theme import Theme
+
+HELD_WITHIN_MS = 2
+"""X11 repeats a held key as a release and a press at one instant, which Qt often takes for a new press."""
 
 
 def _always() -> bool:
@@ -54,6 +57,7 @@ class Actions(QObject):
         self.table = table
         self.menus: dict[str, QMenu] = {}
         self._actions: dict[str, tuple[Command, QAction]] = {}
+        self._released = (0, 0)
         self._due = QTimer(self, singleShot=True, interval=0)
         self._due.timeout.connect(self.refresh)
         for menu in table:
@@ -70,9 +74,22 @@ class Actions(QObject):
         self._due.start()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ShortcutOverride:
-            self._catch_up()
+        if isinstance(event, QKeyEvent):
+            if event.type() == QEvent.Type.KeyRelease:
+                self._released = (event.key(), event.timestamp())
+            elif event.type() == QEvent.Type.ShortcutOverride:
+                self._catch_up()
+                if self._is_unwanted_repeat(event):
+                    event.accept()
+                    return True
         return False
+
+    def _is_unwanted_repeat(self, press: QKeyEvent) -> bool:
+        (key, released_ms), keys = self._released, QKeySequence(press.keyCombination())
+        is_held = press.key() == key and 0 <= press.timestamp() - released_ms < HELD_WITHIN_MS
+        return is_held and any(
+            keys in each.shortcuts() for command, each in self._actions.values() if not command.repeats
+        )
 
     def _catch_up(self) -> None:
         if self._due.isActive():

@@ -89,7 +89,7 @@ def style_sheet(t: Theme) -> str:
     #p_wave {{ color: {t.waves[0]}; }}
     #qrs_complex {{ color: {t.waves[1]}; }}
     #t_wave {{ color: {t.waves[2]}; }}
-    #inline {{ padding: 2px 0; margin-left: -6px; }}
+    #inline {{ padding: 2px 0; margin-left: -5px; }}
     #link {{ color: {t.accent}; font-size: 12px; padding: 2px 6px; }}
     #link:disabled {{ color: {t.muted}; }}
     #doubt, QLabel[doubtful="true"] {{ color: {t.warning}; }}
@@ -111,6 +111,8 @@ def style_sheet(t: Theme) -> str:
     QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked {{ border: 1px solid {t.muted};
         width: 12px; height: 12px; border-radius: 2px; }}
     QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
+    QRadioButton::indicator:checked {{ border: 4px solid {t.accent}; background: {t.surface};
+        width: 6px; height: 6px; border-radius: 7px; }}
     #chip, #unchecked {{ background: {t.accent_wash}; border: 1px solid {t.accent_wash}; border-radius: 4px; }}
     #unchecked {{ background: {t.warning_wash}; border-color: {t.warning}; }}
     #chip QLabel, #unchecked QLabel {{ font-size: 12px; }}

@@ -179,6 +179,10 @@ def _view(desk: Desk, dialogs: Dialogs, panels: PanelTabs, recordings: Recording
     def only_message() -> bool:
         return not banner.isHidden() and Escape.MESSAGE.is_next(desk)
 
+    tabs = [
+        Command(panels.tabText(n), keys, partial(panels.toggle, n), checked=partial(panels.shows, n))
+        for n, keys in enumerate(panels.keys)
+    ]
     return Menu(
         "&View",
         [
@@ -190,12 +194,7 @@ def _view(desk: Desk, dialogs: Dialogs, panels: PanelTabs, recordings: Recording
             Command("True size", "9", dialogs.true_size.toggle, lambda: has_page() and not desk.disclosure.is_shown),
             Command("Calibrate this screen…", "Ctrl+9", dialogs.true_size.calibrate),
             None,
-            *[
-                Command(panels.tabText(n), keys, partial(panels.toggle, n), checked=partial(panels.shows, n))
-                for n, keys in enumerate(panels.keys)
-            ],
-            panels.spectra.menu(),
-            panels.infarction.command(),
+            Menu("Panel", [*tabs, None, panels.spectra.menu(), panels.infarction.command()]),
             Command("Recordings in this folder", "Ctrl+L", recordings.toggle, checked=lambda: recordings.wanted),
             Menu(
                 "Annotations of the file",

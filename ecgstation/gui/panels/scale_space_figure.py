@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen
 
 from ecgstation.clock import Clock
 from ecgstation.engine.marks import BOUNDARIES, WAVES, Mark
@@ -91,6 +91,11 @@ class Figure:
         times_s = ticks(self.image.x_range, self.image.box.width(), 76 if clock.started else 62)
         decimals = 1 if all(round(time_s, 1) == time_s for time_s in times_s) else 2
         labels = [(time_s, clock.at(time_s, decimals, with_day=False)) for time_s in times_s]
+        # A time of day is wide enough to run into the key.
+        metrics, key_px = QFontMetricsF(sized(painter.font(), 11)), self._key.left() - 4
+        labels = [
+            (at_s, text) for at_s, text in labels if self.image.x(at_s) + metrics.horizontalAdvance(text) / 2 < key_px
+        ]
         draw_time_axis(painter, self.image, labels, theme)
         for octave in ticks(self.image.y_range, self.image.box.height(), 20):
             y = self.image.y(octave)

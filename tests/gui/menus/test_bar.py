@@ -1,8 +1,11 @@
 from collections import Counter
 from pathlib import Path
 
-from PySide6.QtGui import QKeySequence
+import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 from ecgstation.gui.dialogs.key_list import KeyList
 from ecgstation.gui.holter.bins import INTERVALS
@@ -64,3 +67,28 @@ def test_the_window_fits_a_small_screen(user):
     least = user.window.minimumSizeHint()
     assert least.width() <= 1024
     assert least.height() <= 640
+
+
+def test_every_menu_hangs_under_the_bar_of_a_small_screen(blank):
+    assert [title for title, menu in blank.window.commands.menus.items() if menu.sizeHint().height() > 680] == []
+
+
+@pytest.mark.parametrize(
+    ("keys", "gap_ms", "is_dropped"), [("Ctrl+Shift+P", 0, True), ("Ctrl+Shift+P", 60, False), ("Ctrl+Right", 0, False)]
+)
+def test_a_held_key_signs_once_even_if_its_repeats_look_like_new_presses(blank, keys, gap_ms, is_dropped):
+    combination = QKeySequence(keys)[0]
+    for kind, at_ms in ((QEvent.Type.KeyRelease, 1000), (QEvent.Type.ShortcutOverride, 1000 + gap_ms)):
+        event = QKeyEvent(kind, combination.key(), combination.keyboardModifiers())
+        event.setTimestamp(at_ms)
+        event.ignore()
+        QApplication.sendEvent(blank.paper, event)
+    assert event.isAccepted() == is_dropped
+
+
+def test_no_dialog_has_the_systems_icons_on_its_buttons(user):
+    for keys in ("Ctrl+J", "Ctrl+9", "Ctrl+Shift+I"):
+        user.do(keys)
+        assert all(button.icon().isNull() for button in user.dialog(QDialogButtonBox).buttons())
+        QApplication.activeModalWidget().reject()
+        user.come_back()

@@ -1,8 +1,13 @@
+from datetime import datetime
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QPainter, QPixmap
 
+from ecgstation.clock import Clock
 from ecgstation.engine.marks import Mark
+from ecgstation.gui.panels import scale_space_figure
 from ecgstation.review import views
 
 EXTRASYSTOLE = 7
@@ -136,3 +141,17 @@ def test_the_scale_space_explains_whichever_method_is_chosen(user):
         strip, colour = figure.chances.box.toRect(), user.desk.display.theme.waves[2]
         in_t_wave = round(figure.chances.x(t_end.time_s - 0.08))
         assert user.drawn_in(view, colour)[strip.top() : strip.bottom(), in_t_wave].any() == (method == "learned")
+
+
+def test_no_time_of_day_runs_into_the_key_of_the_scale_space(user, monkeypatch):
+    view, gaps_px = user.window.panels.scale_space.view, []
+    monkeypatch.setattr(scale_space_figure, "ticks", lambda limits, *_: [sum(limits) / 2, limits[1]])
+    monkeypatch.setattr(
+        scale_space_figure,
+        "draw_time_axis",
+        lambda _, axes, labels, __: gaps_px.extend(axes.box.right() - axes.x(at_s) for at_s, _ in labels),
+    )
+    with QPainter(picture := QPixmap(view.size())) as painter:
+        view.figure().draw(painter, "", Clock(datetime(2024, 1, 1, 9)), is_calibrated=True)
+    assert len(gaps_px) == 1
+    assert gaps_px[0] > picture.width() / 4

@@ -63,7 +63,7 @@ class ImportDialog(QDialog):
         self.strip = Strip(desk.display.theme)
         self.verdict, self.caution = label(style="scale"), label(style="warning", wrap=True)
         self.review_note = label(style="muted", wrap=True)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, parent=self)
         self.go = buttons.addButton("&Open", QDialogButtonBox.ButtonRole.AcceptRole)
         self.go.setToolTip("Open the file with these answers, which are kept (Return)")
         describe(self.rate, "Sampling rate", "Samples a second. Take it from the recorder's settings")
