@@ -5,7 +5,7 @@ The readers and the engine are imported on first use, on the worker, so the wind
 
 import re
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -18,6 +18,7 @@ from ecgstation.engine.progress import Progress, no_progress
 from ecgstation.engine.scalespace.picture import ScaleSpacePicture
 from ecgstation.recording import Recording, RecordingError
 from ecgstation.review.answers import Answers, answers_given, answers_in_force, keep_answers
+from ecgstation.review.storage.places import status_of
 
 if TYPE_CHECKING:
     from ecgstation.review.review import Review
@@ -95,7 +96,7 @@ def _load(path: Path, answers: Answers | None) -> Source:
 
 
 def open_path(path: Path, listed: Sequence[Path], answers: Answers | None = None) -> tuple[Source, Sequence[Path]]:
-    """The recording at `path`, or the first readable one in that folder, and the recordings beside it."""
+    """The recording at `path`, or that folder's first unsigned one that opens, and the recordings beside it."""
     with IMPORTING:
         from ecgstation.formats import main_file, recordings_in
     if path in listed:
@@ -103,7 +104,7 @@ def open_path(path: Path, listed: Sequence[Path], answers: Answers | None = None
     if path.is_dir():
         listed = recordings_in(path.resolve())
         errors = []
-        for file in listed:
+        for file in _unsigned_first(listed):
             try:
                 return _load(file, None), listed
             except RecordingError as error:
@@ -119,6 +120,16 @@ def open_path(path: Path, listed: Sequence[Path], answers: Answers | None = None
     except (RecordingError, OSError):
         listed = []
     return source, listed if path in listed else [path, *listed]
+
+
+def _unsigned_first(listed: Sequence[Path]) -> Iterator[Path]:
+    signed = []
+    for file in listed:
+        if status_of(file) == "signed":
+            signed.append(file)
+        else:
+            yield file
+    yield from signed
 
 
 def review_of(

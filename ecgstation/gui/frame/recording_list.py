@@ -22,6 +22,8 @@ from ecgstation.wording import counted
 
 WIDTH_PX, WIDE_PX = 140, 180
 PADDING_PX = 26
+SIGNS = {"new": "", "edited": " ◆", "signed": " ✓"}
+"""They stand for the word where the name needs its room."""
 
 
 class RecordingList(QFrame):
@@ -112,9 +114,12 @@ class _Coloured(QStyledItemDelegate):
         super().initStyleOption(option, index)
         theme, (name, dot, status) = self._display.theme, str(index.data()).rpartition(" · ")
         if name and option.rect.width():
+            metrics, room_px, ending = option.fontMetrics, option.rect.width() - PADDING_PX, dot + status
+            if metrics.horizontalAdvance(name + ending) > room_px:
+                ending = SIGNS.get(status, ending)
             # Cut from the whole line, the middle would be the name's last digits, which tell it from the others.
-            room_px = option.rect.width() - PADDING_PX - option.fontMetrics.horizontalAdvance(dot + status)
-            option.text = option.fontMetrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room_px) + dot + status
+            room_px -= metrics.horizontalAdvance(ending)
+            option.text = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room_px) + ending
         colours = {"edited": theme.edited, "signed": theme.waves[0], "bad review": theme.warning}
         colours |= {"unreadable": theme.muted, "to import": theme.muted}
         if colour := colours.get(status):

@@ -21,7 +21,7 @@ class FindingList(QWidget):
         super().__init__()
         self._document, self._reading = desk.document, desk.reading
         self.rows: list[FindingRow] = []
-        self.is_unfolded = False
+        self.is_unfolded = self.is_brief = False
         self._revealed: object = None
         self.heading = label(style="heading")
         self.accept_all = text_button("Accept all", "line", desk.reading.accept_all)
@@ -55,6 +55,19 @@ class FindingList(QWidget):
         self._follow()
         if self.is_unfolded:
             self.revealed.emit(self.withheld)
+
+    def set_brief(self, *, is_brief: bool) -> None:
+        """A brief list gives the evidence only of the chosen finding and the urgent ones."""
+        if is_brief != self.is_brief:
+            self.is_brief = is_brief
+            self._follow()
+
+    def musts(self) -> list[QWidget]:
+        """What nobody should sign without having seen, from the top down."""
+        parts: list[QWidget] = [line.name for line in self.rows]
+        if self.screen_line.property("positive"):
+            parts.insert(0 if self._layout.indexOf(self.screen_line) == 1 else len(parts), self.screen_line)
+        return parts if self.isVisible() else []
 
     def _follow(self) -> None:
         findings = self._reading.findings
@@ -102,7 +115,7 @@ class FindingList(QWidget):
             self.rows.append(FindingRow(self._reading, finding))
             self._rows.addWidget(self.rows[-1])
         for line, finding in zip(self.rows, findings.listed, strict=True):
-            line.show_finding(finding, is_chosen=finding is chosen, can_edit=can_edit)
+            line.show_finding(finding, is_chosen=finding is chosen, can_edit=can_edit, is_brief=self.is_brief)
             if finding is chosen and finding.key != self._revealed:
                 self.revealed.emit(line)
         self._revealed = chosen and chosen.key

@@ -46,7 +46,7 @@ class FindingRow(QFrame):
         self.setObjectName("finding")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
-    def show_finding(self, finding: Listed, *, is_chosen: bool, can_edit: bool) -> None:
+    def show_finding(self, finding: Listed, *, is_chosen: bool, can_edit: bool, is_brief: bool) -> None:
         self.finding, status = finding, finding.status
         is_urgent, is_rejected = finding.urgent and status is not Status.REJECTED, status is Status.REJECTED
         self.sign.setText(SIGNS[status])
@@ -54,7 +54,7 @@ class FindingRow(QFrame):
         say(self.caveat, finding.caveat and f"⚠ {finding.caveat}.")
         is_in_full = is_chosen or is_urgent or finding.statement is None
         say(self.evidence, finding.evidence * is_in_full)
-        say(self.gist, finding.evidence * (not is_in_full))
+        say(self.gist, finding.evidence * (not (is_in_full or is_brief)))
         self.accept.setVisible(can_edit and status is not Status.ADDED)
         self.reject.setVisible(can_edit)
         self.accept.setChecked(status is Status.ACCEPTED and not finding.awaits_verdict)

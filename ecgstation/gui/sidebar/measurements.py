@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QTo
 
 from ecgstation.engine.marks import Mark
 from ecgstation.gui.desk import Desk
-from ecgstation.gui.kit.widgets import label, restyle, row, say
+from ecgstation.gui.kit.widgets import column, label, restyle, row, say
 from ecgstation.gui.models.display import QTC_FORMULAS
 from ecgstation.gui.models.doubts import Standing, global_standings, standings
 from ecgstation.gui.sidebar.axis_dial import AxisDial
@@ -77,7 +77,7 @@ class MeasurementTable(QWidget):
         layout.setSpacing(2)
         for part in (self._figures, self.doubts, self.reasons):
             layout.addWidget(part)
-        self.details = row(self.basis, self.dial, shares=(1,))
+        self.details = column(label("HOW IT WAS MEASURED", "section"), row(self.basis, self.dial, shares=(1,)))
         """Placed by the owner, after what matters more."""
         self.details.hide()
         desk.document.changed.connect(self._follow)
@@ -135,9 +135,9 @@ class MeasurementTable(QWidget):
                 cell.setFixedHeight(cell.sizeHint().height())
             self._figures.show()
             self.details.show()
-        for cells, column in ((self.record, of_record), (self.beat, of_beat)):
+        for cells, figures in ((self.record, of_record), (self.beat, of_beat)):
             for key, cell in cells.items():
-                _fill(cell, column, qtc if key == QTC else key)
+                _fill(cell, figures, qtc if key == QTC else key)
         angles = [of_record.rows[key].value if review else None for key in AXES]
         self.dial.show_angles(angles)
         self.dial.setVisible(any(angle is not None for angle in angles))
@@ -201,8 +201,8 @@ def _named(rows: "list[Row]") -> str:
 
 
 def _reasons(of_record: _Column, of_selection: _Column, whose: str) -> str:
-    """One line for each reason why something was not measured. The selection's are left out where they are the same."""
-    own = [row for row in of_selection.rows.values() if row.reason != of_record.rows[row.key].reason]
+    """One line for each reason why something was not measured. The selection's stand only where the record has none."""
+    own = [row for row in of_selection.rows.values() if not of_record.rows[row.key].reason]
     return "\n".join(
         f"{_named([row for row in rows if row.reason == reason])}{of}: {reason}."
         for rows, of in ((list(of_record.rows.values()), ""), (own, whose))

@@ -11,6 +11,7 @@ from ecgstation.gui.kit.wording import moment, plain_tip
 from ecgstation.gui.sidebar.device import DeviceReading
 from ecgstation.gui.sidebar.finding_list import FindingList
 from ecgstation.gui.sidebar.measurements import MeasurementTable
+from ecgstation.gui.sidebar.more_below import MoreBelow
 from ecgstation.gui.sidebar.patient import PatientDetails
 from ecgstation.gui.sidebar.rhythm_summary import RhythmSummary
 from ecgstation.recording import Patient, Recording
@@ -56,7 +57,9 @@ class Summary(QScrollArea):
         self.setMinimumWidth(WIDTH_PX - 16)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.more_below = MoreBelow(self, self.findings)
         self.findings.revealed.connect(self._reveal)
+        desk.document.opened.connect(self.more_below.start_over)
         desk.document.opened.connect(self._suit_length)
         desk.document.staged.connect(self._follow)
         desk.display.retimed.connect(self._follow)
@@ -68,7 +71,7 @@ class Summary(QScrollArea):
 
     def _reveal(self, part: QWidget) -> None:
         """Once it has its place."""
-        QTimer.singleShot(0, part, lambda: self.ensureWidgetVisible(part, 0, 4))
+        QTimer.singleShot(0, part, lambda: self.ensureWidgetVisible(part, 0, self.more_below.sizeHint().height()))
 
     def _suit_length(self) -> None:
         """Of a day, the findings matter more than the median intervals."""

@@ -87,3 +87,28 @@ def test_a_positive_screen_stands_above_the_list_unless_a_finding_is_urgent(user
     user.settle()
     assert listing.rows[0].finding.urgent
     assert listing.screen_line.y() > listing.rows[-1].y()
+
+
+def is_in_sight(part):
+    return part.visibleRegion().boundingRect().height() == part.height()
+
+
+def test_a_short_panel_drops_the_evidence_and_then_says_how_many_findings_are_below(urgent):
+    user, summary = urgent, urgent.window.summary
+    last, more = summary.findings.rows[-1], summary.more_below
+    assert (last.gist.isVisible(), more.isVisible()) == (True, False)
+
+    def cut_through_the_last():
+        spare_px = summary.viewport().height() - last.name.mapTo(summary.viewport(), last.name.rect().center()).y()
+        summary.setFixedHeight(summary.height() - spare_px)
+        user.wait_until(lambda: more.isVisible() or is_in_sight(last.name))
+
+    cut_through_the_last()
+    assert (last.gist.isVisible(), more.isVisible(), is_in_sight(last.name)) == (False, False, True)
+    assert summary.findings.rows[0].evidence.isVisible()
+    cut_through_the_last()
+    assert more.text() == "▾ 2 more findings"
+    user.click(more)
+    assert (more.isVisible(), is_in_sight(last.name)) == (False, True)
+    summary.setFixedHeight(summary.height() + 150)
+    user.wait_until(last.gist.isVisible)

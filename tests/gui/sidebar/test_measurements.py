@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
 
 from ecgstation.engine.measurements import DEFAULT_QTC, QT_CORRECTIONS
 from ecgstation.gui.models.display import QTC_FORMULAS, Look
@@ -49,3 +50,21 @@ def test_without_limb_leads_the_axes_are_dashes_with_a_reason(blank, write, trut
     assert "QRS axis, T axis: " in table.reasons.text()
     assert table.record["qrs_axis_deg"].toolTip().startswith("Not measured: ")
     assert table.dial.angles_deg == [None] * 3
+
+
+def test_our_own_basis_has_a_heading_and_is_not_taken_for_the_devices(user):
+    details = user.window.summary.measurements.details
+    assert [each.text().partition(":")[0] for each in details.findChildren(QLabel)] == [
+        "HOW IT WAS MEASURED",
+        "Whole record",
+    ]
+
+
+def test_a_missing_value_has_one_reason_and_the_beats_own_is_in_its_tool_tip(user):
+    user.do("Ctrl+G")
+    user.type("atrial fibrillation")
+    user.do("Return")
+    table = user.window.summary.measurements
+    assert user.measured("record", "pr_ms") == "—"
+    assert table.reasons.text().count("PR") == 1
+    assert table.beat["pr_ms"].toolTip().startswith("Not measured")

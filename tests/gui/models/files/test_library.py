@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtCore import QEvent, QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit, QStyleOptionViewItem
 
 from ecgstation.faults import log_path
 from ecgstation.gui.background import jobs
@@ -239,3 +239,25 @@ def test_a_cut_file_is_opened_as_far_as_it_goes(user, write, truth, tmp_path):
     assert not banner.isVisible()
     assert "made.dat" in " ".join(user.document.warnings)
     assert signal.read_bytes() == kept
+
+
+def test_a_folder_opens_where_the_reading_stopped_or_else_at_its_start(user, folder):
+    for name in ("c.hea", "d.hea"):
+        (folder / name).unlink()
+    for expected in ("b", "a"):
+        user.desk.editor.sign("Signer")
+        user.settle()
+        assert user.open(folder).window.summary.title.text() == expected
+
+
+def test_a_status_gives_way_to_a_long_name(user):
+    rows = user.window.recordings.list
+
+    def drawn(text):
+        rows.item(0).setText(text)
+        option = QStyleOptionViewItem()
+        option.initFrom(rows.viewport())
+        rows.itemDelegate().initStyleOption(option, rows.model().index(0, 0))
+        return option.text
+
+    assert [drawn(text) for text in ("a · signed", "ECG_000431 · signed")] == ["a · signed", "ECG_000431 ✓"]
