@@ -15,7 +15,7 @@ from ecgstation.engine.parts import BY_BEAT, BY_LEAD_AND_BEAT, part_of_epoch
 from ecgstation.engine.pipeline import analyze_epoch
 from ecgstation.engine.progress import no_progress
 from ecgstation.engine.rhythm.model import Rhythm
-from ecgstation.review.editing.edits import label_beats
+from ecgstation.review.editing.edits import delete_beats, label_beats
 from ecgstation.review.editing.rhythm_edits import label_families, set_rhythm
 from ecgstation.review.journal import Act
 from ecgstation.review.review import Review
@@ -130,3 +130,15 @@ def test_helper_processes_come_to_the_same_measurements(pending, holter, monkeyp
         review.settle(turn)
     assert [list(turn) for turn in turns] == [[0, 1], [2, 3]]
     assert review.analysis.to_dict() == alone.analysis.to_dict()
+
+
+def test_deleting_a_false_beat_shows_the_pause_that_it_hid(strip):
+    recording, analysis = strip
+    mv, (before, false, after) = recording.samples(), analysis.beats[[1, 2, 4]]
+    mv[:, false + FS // 2 : after - FS // 3] = np.median(mv, axis=1, keepdims=True)
+    hidden = Recording.from_array(mv + np.random.default_rng(0).normal(0, 0.01, mv.shape), FS, recording.leads)
+    review = Review(hidden, analyze(hidden))
+    assert "PAUSE" not in [episode.code for episode in review.analysis.episodes]
+    review.apply(delete_beats(review, [2]))
+    (pause,) = (episode for episode in review.analysis.episodes if episode.code == "PAUSE")
+    assert (pause.start, pause.end) == (before, after)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgstation.arrays import Bools, Floats, Ints
+from ecgstation.clock import duration
 from ecgstation.wording import listed
 
 STRETCH_S = 0.5
@@ -86,7 +87,7 @@ def _when(spans: list[Span], fs: float, n_samples: int) -> str:
         return (f"{minutes // 60}:{minutes % 60:02}" if minutes >= 60 else str(minutes)) + f":{tenths / 10:04.1f}"
 
     if len(spans) > MOST_SPANS_NAMED:
-        return f"in {len(spans)} stretches, {total / fs:.1f} s in all, the first at {time(spans[0].start)}"
+        return f"in {len(spans):,} stretches, {duration(total / fs)} in all, the first at {time(spans[0].start)}"
     return " and ".join(f"from {time(span.start)} to {time(span.stop)}" for span in spans)
 
 

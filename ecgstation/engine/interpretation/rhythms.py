@@ -70,8 +70,10 @@ def pacing(exam: Exam) -> None:
     sequence, spikes = exam.sequence, exam.spikes
     paced = np.flatnonzero((sequence.classes == "Q") & sequence.readable)
     total = int(sequence.readable.sum())
-    if paced_beats(spikes, sequence.beats[paced], sequence.fs).any():
-        evidence = f"{counted(len(spikes), 'spike')}; {len(paced):,} of {total:,} beats are paced"
+    if spiked := int(paced_beats(spikes, sequence.beats[paced], sequence.fs).sum()):
+        evidence = f"{counted(len(spikes), 'spike')}; {spiked:,} of {total:,} beats are paced"
+        if spiked < len(paced):
+            evidence += f", and {len(paced) - spiked:,} more may be"
         exam.say(Statement("PACED", evidence, paced, wording="Ventricular pacing"))
     elif len(timed := np.flatnonzero(after_any_spike(spikes, sequence.beats, sequence.fs) & (sequence.classes != "Q"))):
         evidence = f"{counted(len(spikes), 'spike')}, before {len(timed):,} of {total:,} beats, whose QRS is not paced"

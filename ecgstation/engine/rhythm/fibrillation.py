@@ -16,6 +16,7 @@ MOST_LEFT, MOST_LEFT_IN_ANY = 0.5, 0.75
 """Of the signal, once it is added to itself: in the best lead, and in every lead. A QRS leaves nearly all."""
 LEAST_MV = 0.07
 LEAST_WINDOWS = 2
+LONGEST_BRIDGE_S = 15.0
 
 
 def beats_in_vf(signal: Floats, beats: Floats) -> Bools:
@@ -38,4 +39,9 @@ def beats_in_vf(signal: Floats, beats: Floats) -> Bools:
         if stop - first_window >= LEAST_WINDOWS:
             low, high = np.searchsorted(beats, [starts[first_window] + HOP / 2, starts[stop - 1] + WINDOW - HOP / 2])
             chosen[max(low - 1, 0) : high + 1] = True
+    # Waves that keep up its pace between two such stretches are part of it, and no run of tachycardia.
+    for first_beat, stop in runs_of(~chosen).tolist():
+        if first_beat and stop < len(beats):
+            intervals_s = np.diff(beats[first_beat - 1 : stop + 1]) / WORKING_HZ
+            chosen[first_beat:stop] = np.median(intervals_s) < 1 / RATES_HZ[0] and intervals_s.sum() < LONGEST_BRIDGE_S
     return chosen

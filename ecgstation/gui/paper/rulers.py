@@ -55,7 +55,7 @@ class Rulers:
         if review and len(review.analysis.beats):
             beats = beats_between(review.analysis, start_s, stop_s)
             xs = dict(enumerate(self._xs(page, review.analysis.beats[beats], fs), beats.start))
-            self._intervals(painter, page, review.analysis, xs)
+            self._intervals(painter, page, review, xs)
             self._beats(painter, page, review, {beat: x for beat, x in xs.items() if x >= page.left})
             self._deleted_beats(painter, page, review)
         elif (early := self._document.early_beats) is not None:
@@ -82,12 +82,13 @@ class Rulers:
             if x + 4 + metrics.horizontalAdvance(text) < view.width:
                 painter.drawText(QPointF(x + 4, foot + 12), text)
 
-    def _intervals(self, painter: QPainter, page: Page, analysis: "Analysis", xs: dict[int, float]) -> None:
-        title = "RR" if page.left < 40 else "RR ms"
+    def _intervals(self, painter: QPainter, page: Page, review: "Review", xs: dict[int, float]) -> None:
+        analysis, title = review.analysis, "RR" if page.left < 40 else "RR ms"
         painter.drawText(QRectF(4, 0, page.left, HEADER_PX), Qt.AlignmentFlag.AlignVCenter, title)
         for before, beat in pairwise(xs):
             left = xs[before] + (N_LETTER_PX if analysis.classes[before] in ("", "N") else LETTER_PX)
-            right, rr_ms = xs[beat] - DOT_PX, float(analysis.rr_ms[beat])
+            right = xs[beat] - DOT_PX - (SIGN_PX if review.is_labelled(beat) or _is_added(review, beat) else 0)
+            rr_ms = float(analysis.rr_ms[beat])
             # There is none across a gap, where beats may have been lost.
             if not math.isnan(rr_ms) and right - left >= LEAST_RR_PX and (left + right) / 2 > page.left + 14:
                 painter.drawText(QRectF(left, 0, right - left, HEADER_PX), Qt.AlignmentFlag.AlignCenter, f"{rr_ms:.0f}")
@@ -95,14 +96,14 @@ class Rulers:
     def _beats(self, painter: QPainter, page: Page, review: "Review", xs: dict[int, float]) -> None:
         """Each one's dot and class, with a diamond by one that was added or labelled."""
         view, theme, analysis = self._view, self._display.theme, review.analysis
-        stated, loud = review.corrections.of(Kind.BEAT), []
+        loud = []
         painter.setPen(QColor(colour_of("N", theme)))
         for beat, x in xs.items():
             dot = _dot(bool(analysis.rejections[beat]), beat == self._document.selection.beat, theme, view.pixel_ratio)
             painter.drawImage(QPointF(view.snap(x - HEADER_PX / 2), 0), dot)
             letter = str(analysis.classes[beat])
             labelled = bool(letter) and review.is_labelled(beat)
-            if labelled or Key(Kind.BEAT, int(analysis.beats[beat])) in stated:
+            if labelled or _is_added(review, beat):
                 diamond = sign(False, theme.edited, view.pixel_ratio)
                 painter.drawImage(round(x) - 7 - SIGN_PX, (HEADER_PX - SIGN_PX) // 2, diamond)
             if labelled or letter not in ("", "N"):
@@ -123,6 +124,10 @@ class Rulers:
             for sample, x in zip(found.tolist(), self._xs(page, found, review.analysis.fs), strict=True):
                 if stated.get(Key(Kind.BEAT, sample)) is False:
                     painter.fillRect(round(x) - 5, HEADER_PX - 3, 11, 2, QColor(self._display.theme.edited))
+
+
+def _is_added(review: "Review", beat: int) -> bool:
+    return Key(Kind.BEAT, int(review.analysis.beats[beat])) in review.corrections.of(Kind.BEAT)
 
 
 @lru_cache(maxsize=8)

@@ -83,6 +83,9 @@ class Reanalyser:
         labels = label_again(_Blanked(self._recording, scene), beats, self._spikes, own)
         _, ours, theirs = np.intersect1d(beats[own], found, assume_unique=True, return_indices=True)
         labels.families[ours] = self._families[theirs]
+        # What made a long interval doubtful was taken for a beat, and the clinician has said that it is none.
+        after_deleted = np.searchsorted(beats, np.setdiff1d(found[(found >= low) & (found < high)], beats))
+        labels.obscured[np.isin(np.arange(own.start, own.stop), after_deleted)] = False
         if not scene.excluded_leads:
             # A class was given with the whole recording in sight. It stands unless the beat's own setting has changed.
             same = labels.rhythms[ours] == self._rhythms[theirs]

@@ -163,7 +163,7 @@ def test_ventricular_flutter_is_neither_noise_nor_a_pause(shared):
     assert 80 < seconds["VF"] < 105
     assert seconds["NOISE"] < 10
     first = analysis.interpretation.statements[0]
-    assert (first.text.split(",")[0], first.urgent) == ("Ventricular flutter or fibrillation", True)
+    assert (first.text, first.urgent) == ("Ventricular flutter or fibrillation", True)
 
 
 def test_a_spell_of_ventricular_flutter_sets_neither_the_rate_nor_the_typical_cycle(shared):
@@ -172,5 +172,5 @@ def test_a_spell_of_ventricular_flutter_sets_neither_the_rate_nor_the_typical_cy
     analysis = ecgstation.analyze(Recording.from_array(mv, recording.fs, recording.leads))
     assert analysis.main_epoch.stop <= (1540 - 1300) * recording.fs
     # The reference beats outside the flutter come at 60 a minute, and all its waves would make that 96.
-    # Some 12 s of the flutter are taken for tachycardia, and count.
-    assert 58 < analysis.measurements.value("hr_bpm") < 70
+    assert analysis.measurements.value("hr_bpm") == pytest.approx(60, abs=3)
+    assert [episode.code for episode in analysis.episodes if episode.code in ("VF", "VT")] == ["VF"]
