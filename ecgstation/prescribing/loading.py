@@ -51,7 +51,7 @@ _FIELDS = {
     "diagnoses": ("name", "also", "finding"),
 }
 _NEED = ("name", "when", "weight", "team", "otherwise", "options", "options_as")
-_OPTION = ("drugs", "strength", "rank", "reserve", "if_taken", "when", "only_with", "note", "source")
+_OPTION = ("drugs", "except", "strength", "rank", "reserve", "if_taken", "when", "only_with", "note", "source")
 _SEVERITIES = {severity.word: severity for severity in Severity}
 
 
@@ -237,6 +237,7 @@ class _Reader:
 
     def _option(self, entry: Entry, drugs: dict[str, Drug]) -> Option:
         named, if_taken = self._named_groups(entry, "drugs", required=True), entry.flag("if_taken")
+        left_out = self._named_groups(entry, "except")
         # A class offers those of its drugs that have doses; the others are there only to be recognised. A combination
         # is offered only by name.
         offered = [
@@ -246,7 +247,7 @@ class _Reader:
             or (drug.is_one_of(named) and (if_taken or (drug.doses and "contains" not in self._groups[drug.key])))
         ]
         return Option(
-            drugs=tuple(offered),
+            drugs=tuple(drug for drug in offered if not drug.is_one_of(left_out)),
             strength=entry.text("strength", among=STRENGTHS),
             rank=entry.number("rank", 0, 0, 1),
             reserve=entry.flag("reserve"),

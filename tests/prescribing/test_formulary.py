@@ -75,3 +75,8 @@ def test_a_mistake_is_reported_with_its_file_and_entry(tmp_path, text, message):
         load_formulary(path)
     assert str(raised.value).startswith(str(path))
     assert message in str(raised.value)
+
+
+def test_sotalol_does_not_borrow_the_class_of_recommendation_of_other_beta_blockers(formulary):
+    (rate,) = (need for need in formulary.conditions["fibrillation"].needs if need.name == "rate control")
+    assert {option.strength for option in rate.options if formulary.drugs["sotalol"] in option.drugs} == {"2b"}

@@ -11,7 +11,7 @@ from ecgstation.engine.marks import Mark
 from ecgstation.engine.rhythm.episodes import UNREADABLE, Episode
 from ecgstation.engine.rhythm.model import UNCLASSED, Rhythm, is_fibrillating
 from ecgstation.engine.rhythm.pacing import after_any_spike, paced_beats
-from ecgstation.wording import counted, percent
+from ecgstation.wording import counted, percent, signed
 
 LEAST_BEATS, LEAST_READABLE_SHARE, ENOUGH_READABLE_S = 3, 0.4, 20.0
 PACED_SHARE, MOSTLY = 0.3, 0.7
@@ -158,7 +158,7 @@ def sinus_rhythm(exam: Exam) -> None:
     if is_minor and len(rr_ms := _known(sequence.normal_rr_ms)):
         rate_bpm = round(60_000 / float(rr_ms.mean()))
     evidence = f"{rate_bpm}/min; P before {len(with_p):,} of {counted(len(own), 'normal beat')}"
-    evidence += "" if axis is None else f", axis {axis}°".replace("-", "−")
+    evidence += "" if axis is None else f", P axis {signed(axis)}°"
     code = "SBRAD" if rate_bpm < SINUS_BPM[0] else "STACH" if rate_bpm > SINUS_BPM[1] else "SR"
     young = exam.known.age_years is not None and exam.known.age_years < ADULT_RATE_YEARS
     if exam.withholds(("SBRAD", "STACH"), exam.if_child if young else None) or exam.has("AVB2"):

@@ -14,6 +14,8 @@ DRIVING_SHARE = 0.4
 """Of what the strongest territory adds, or the strongest lead in one."""
 MOST_TERRITORIES = 2
 MIMICS = ("LBBB", "WPW", "RBBB", "LVH", "LAFB", "WIDE_QRS")
+BEYOND_MIMICRY = 0.9
+"""Nearly all records over this score have an infarct, so to offer another cause would falsely reassure."""
 
 
 def infarction_screen(exam: Exam) -> Screen | str:
@@ -36,7 +38,7 @@ def infarction_screen(exam: Exam) -> Screen | str:
         shares=shares,
         leads=tuple(lead for lead in TWELVE_LEADS if lead in leads),
         territory=listed(territories) or None,
-        cautions=_cautions(exam, positive=positive),
+        cautions=_cautions(exam, score, positive=positive),
         performance=Performance(*(round(float(fact), 3) for fact in forest.facts[1:])),
     )
 
@@ -46,15 +48,14 @@ def _strongest(shares: dict[str, float]) -> list[str]:
     return sorted((name for name, share in shares.items() if share > max(least, 0)), key=lambda name: -shares[name])
 
 
-def _cautions(exam: Exam, *, positive: bool) -> tuple[str, ...]:
+def _cautions(exam: Exam, score: float, *, positive: bool) -> tuple[str, ...]:
     cautions = []
     if reason := if_not_conducted(exam):
         cautions.append(f"Unreliable, as {reason}")
     elif exam.has("LBBB", "WPW"):
         cautions.append("Unreliable, as this conduction both hides and mimics infarction")
-    elif positive and (
-        mimics := [FINDING_NAMES[code].lower().replace("qrs", "QRS") for code in MIMICS if exam.has(code)]
-    ):
+    elif positive and score < BEYOND_MIMICRY and exam.has(*MIMICS):
+        mimics = [FINDING_NAMES[code].lower().replace("qrs", "QRS") for code in MIMICS if exam.has(code)]
         cautions.append(f"The pattern may be due to {listed(mimics)}")
     if exam.if_reversed:
         cautions.append("Scored as if the arm electrodes were swapped back")

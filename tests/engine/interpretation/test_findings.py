@@ -310,3 +310,10 @@ def test_a_paced_recording_gets_no_hypertrophy_block_or_axis(shared):
     assert [statement.text for statement in interpretation.statements] == ["Ventricular pacing"]
     assert {withheld(interpretation)[code] for code in ("LVH", "LBBB", "LAD")} == {"the QRS is paced"}
     assert interpretation.screen.cautions[0].startswith("Unreliable")
+
+
+def test_a_plain_infarct_is_not_put_down_to_its_fascicular_block(shared):
+    interpretation = analyze(read(shared / "formats" / "aecg" / "hl7_example.xml")).interpretation
+    assert "LAFB" in [statement.code for statement in interpretation.statements]
+    assert interpretation.screen.score > 0.9
+    assert not interpretation.screen.cautions
