@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 MODEL_NAMES = {"normal": "normal", "atrial": "low atrial", "junctional": "junctional", "ventricular": "ventricular"}
 # How often each answer was right on held-out patients, in per cent, by tools/benchmarks/spectra.py. A test keeps these
 # equal to the table in docs/accuracy.md. Those patients had no junctional beats.
-RIGHT_PERCENT = dict(zip(MODEL_NAMES, (95, 9, None, 8), strict=True))
-OWN_RIGHT_PERCENT = dict(zip(MODEL_NAMES, (96, 35, None, 88), strict=True))
+RIGHT_PERCENT = dict(zip(MODEL_NAMES, (95, 9, None, 7), strict=True))
+OWN_RIGHT_PERCENT = dict(zip(MODEL_NAMES, (96, 36, None, 88), strict=True))
 OVERALL_PERCENT = 48
 POOR_FIT_SHARE = 0.25
 NO_CYCLE = "The cycle is flat or incomplete in this lead. Choose another lead or beat."
