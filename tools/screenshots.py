@@ -30,7 +30,7 @@ from tools.scoring import DEFAULT_SHARED
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 SIZE = (1366, 768)
 MOST_BYTES = 300_000
-REPORT_PX_PER_MM, GAP_PX = 2.6, 6
+REPORT_PX_PER_MM, ONE_PAGE_PX_PER_MM, GAP_PX = 2.6, 4.0, 6
 WATCH_HEADER = (
     "Name,Simulated\nDate of Birth,\nRecorded Date,2024-01-01 12:00:00 +0000\nClassification,\nSymptoms,\n"
     "Software Version,1.90\nDevice,\nSample Rate,512 hertz\n\n\nLead,Lead I\nUnit,µV\n\n"
@@ -111,6 +111,8 @@ def save_reference(window: MainWindow, data: Path, scratch: Path) -> None:
     show(window, resting / "62.hea")
     document.select(document.selection.lead, document.beat_near(3.8), Mark.T_OFF)
     save(window, "window.png")
+    if document.review:
+        save_image(preview(document.review, Options(), ONE_PAGE_PX_PER_MM, most=1).images[0], "report.png")
 
     show(window, holter / "223.hea")
     desk.events.step(1)

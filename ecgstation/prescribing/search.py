@@ -6,24 +6,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
 from xml.etree.ElementTree import iterparse
 
 from ecgstation.prescribing.icd import standard_code
 from ecgstation.prescribing.model import Formulary
 from ecgstation.prescribing.names import names_of
 from ecgstation.prescribing.spelling import plain
+from ecgstation.prescribing.typed import Match
 
 MOST_MATCHES = 30
 _CODE_BEGUN = re.compile(r"[A-Za-z]\d[0-9A-Za-z.]*")
-_NOT_A_DECIMAL_COMMA = re.compile(r"[;\t]|(?<!\d),|,(?!\d)")
-_BULLET = re.compile(r"^\s*(?:[-*•]|\d+[.)])\s+")
-
-
-class Match(NamedTuple):
-    value: str
-    """What goes into the case."""
-    text: str
 
 
 class Catalogue:
@@ -142,10 +134,3 @@ class Search:
         drugs = self._spellings[name]
         meaning = " + ".join(drug.name for drug in drugs)
         return (name if plain(meaning) == plain(name) else f"{name} = {meaning}") + " (class)" * bool(drugs[0].members)
-
-
-def entries_in(pasted: str) -> list[str]:
-    """One to a line if there are several lines, since a line's commas may only part a drug from its dose."""
-    lines = pasted.strip().splitlines()
-    parts = lines if len(lines) > 1 else _NOT_A_DECIMAL_COMMA.split(pasted)
-    return [entry for part in parts if (entry := " ".join(_BULLET.sub("", part).split()))]

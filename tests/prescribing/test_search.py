@@ -1,7 +1,8 @@
 import pytest
 
 from ecgstation.prescribing.loading import load_formulary
-from ecgstation.prescribing.search import Catalogue, Search, entries_in, read_icd_10_cm
+from ecgstation.prescribing.search import Catalogue, Search, read_icd_10_cm
+from ecgstation.prescribing.typed import entries_in
 
 
 @pytest.fixture(scope="module")

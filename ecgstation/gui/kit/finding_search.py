@@ -3,8 +3,8 @@
 from collections.abc import Container
 
 from ecgstation.findings import FINDING_NAMES
-from ecgstation.prescribing.search import Match
 from ecgstation.prescribing.spelling import plain
+from ecgstation.prescribing.typed import Match
 
 
 def findings_like(typed: str, taken: Container[str | None]) -> list[Match]:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QListWidget
 
-from ecgstation.prescribing.search import Match, entries_in
+from ecgstation.prescribing.typed import Match, entries_in
 
 MOST_ROWS = 10
 LEAST_WIDTH_PX = 460

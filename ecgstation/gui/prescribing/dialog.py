@@ -36,7 +36,7 @@ from ecgstation.gui.prescribing.style import dialog_style
 from ecgstation.gui.prescribing.why import Why
 from ecgstation.prescribing.case import parse_case
 from ecgstation.prescribing.notices import unconfirmed_findings
-from ecgstation.prescribing.search import Match
+from ecgstation.prescribing.typed import Match
 
 FIRST_SIZE = QSize(1640, 980)
 SIDE_WIDTH_PX = 300

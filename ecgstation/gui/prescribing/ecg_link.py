@@ -11,7 +11,7 @@ from ecgstation.gui.background.late_imports import prescribed
 from ecgstation.gui.kit.widgets import label, row, say, text_button
 from ecgstation.gui.models.document import Document, Stage
 from ecgstation.gui.prescribing.form import ECG_TITLES, Form
-from ecgstation.prescribing.search import Match
+from ecgstation.prescribing.typed import Match
 from ecgstation.recording import Patient
 from ecgstation.review.findings import Status
 

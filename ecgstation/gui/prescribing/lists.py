@@ -15,8 +15,8 @@ from ecgstation.gui.prescribing.chips import Chip, Chips
 from ecgstation.gui.prescribing.consultation import Consultation
 from ecgstation.prescribing.icd import standard_code
 from ecgstation.prescribing.names import Reading, names_of
-from ecgstation.prescribing.search import Match
 from ecgstation.prescribing.spelling import plain
+from ecgstation.prescribing.typed import Match
 
 
 class EntryList(QWidget):

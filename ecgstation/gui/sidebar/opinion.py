@@ -17,7 +17,7 @@ from ecgstation.gui.kit.finding_search import finding_code, findings_like
 from ecgstation.gui.kit.search_box import SearchBox
 from ecgstation.gui.kit.typing_keys import TypingKeys
 from ecgstation.gui.kit.widgets import describe, label, row, say
-from ecgstation.prescribing.search import Match
+from ecgstation.prescribing.typed import Match
 from ecgstation.review.findings import Status, finding_key
 
 TYPING_PAUSE_MS = 1000

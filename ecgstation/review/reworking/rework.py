@@ -95,7 +95,7 @@ class Rework:
         ready = known.automatic if key == known.key and not known.is_interim else self._ready(index, key)
         interim = None if ready or read else self._interim(index, scene, known)
         automatic = ready or interim or self._analysed(index, premise, str(key))
-        if scene:
+        if scene and (scene.artefacts or scene.excluded_leads):
             stated = {key: value for key, value in stated.items() if not _is_blanked(key, value, scene)}
         corrected = with_labels(automatic, said) if said else automatic
         corrected = with_corrected_beats(corrected, stated) if stated else corrected
