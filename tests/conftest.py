@@ -7,8 +7,11 @@ import pytest
 from hypothesis import settings
 
 from ecgstation.cli import main
+from ecgstation.engine.threads import ONE_THREAD
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# The tests fill every core already, and the threads of BLAS would spin against each other.
+os.environ.update(ONE_THREAD)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
