@@ -3,7 +3,6 @@
 python -m tools.screenshots [--shared FOLDER]
 """
 
-import argparse
 import os
 import shutil
 from contextlib import chdir
@@ -24,8 +23,8 @@ from ecgstation.prescribing.case import parse_case
 from ecgstation.report import Options, preview
 from ecgstation.review.review import Review
 from ecgstation.simulation import Settings, simulate
+from tools.arguments import parser_with_shared
 from tools.benchmarks.window import settle
-from tools.scoring import DEFAULT_SHARED
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 SIZE = (1366, 768)
@@ -165,9 +164,7 @@ def save_guide(window: MainWindow, data: Path, scratch: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--shared", type=Path, default=DEFAULT_SHARED, metavar="FOLDER")
-    data = parser.parse_args().shared / "data"
+    data = parser_with_shared(__doc__).parse_args().shared / "data"
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with TemporaryDirectory() as own:
         # So that no picture shows the name or the settings of whoever makes it.

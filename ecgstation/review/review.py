@@ -13,7 +13,7 @@ from ecgstation.engine.epoch_signal import EpochSignal
 from ecgstation.engine.marks import Mark
 from ecgstation.engine.measurements import Measurements
 from ecgstation.engine.parts import Part
-from ecgstation.engine.progress import Progress, no_progress, part_of
+from ecgstation.engine.progress import Progress, no_progress
 from ecgstation.recording import Recording
 from ecgstation.review import single_beat
 from ecgstation.review.corrections import AUTOMATIC, Changes, Corrections, Key, Kind, mark_key
@@ -21,7 +21,7 @@ from ecgstation.review.exclusions import excluded_sources
 from ecgstation.review.findings import Findings, merged
 from ecgstation.review.journal import Act, Entry, Journal, Step
 from ecgstation.review.notes import Notes, notes_of
-from ecgstation.review.reworking.consequences import Consequences, helpers_if_many, in_turns
+from ecgstation.review.reworking.consequences import Consequences, in_turns
 from ecgstation.review.reworking.premises import artefacts_in, excluded_in
 from ecgstation.review.reworking.rekeying import keeping_families, onto_new_beats
 from ecgstation.review.reworking.results import Concluded, Results, Settled
@@ -221,10 +221,7 @@ class Review:
 
     def work_through(self, indices: Sequence[int], hand_over: Callable[[Settled], object], progress: Progress) -> None:
         """As `settled`, a few at a time. Each turn sees the edits that were made during those before."""
-        turns = in_turns(indices)
-        with helpers_if_many(self.recording, len(indices)):
-            for number, turn in enumerate(turns):
-                hand_over(self.settled(turn, part_of(progress, number / len(turns), (number + 1) / len(turns))))
+        in_turns(self.recording, indices, lambda turn, share: hand_over(self.settled(turn, share)), progress)
 
     def settle(self, settled: Settled) -> None:
         """Passes over the epochs that have been edited meanwhile. No step may be in preparation."""

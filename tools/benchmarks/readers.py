@@ -1,6 +1,5 @@
 """Our intervals beside those that recorders stored in their files, and the cost of opening long files."""
 
-import argparse
 import tempfile
 import time
 import tracemalloc
@@ -14,6 +13,7 @@ from ecgstation.export.device import TOLERATED_MS, pairs
 from ecgstation.leads import TWELVE_LEADS
 from ecgstation.recording import MAX_DAYS
 from ecgstation.simulation import Settings, simulate
+from tools.arguments import parser_with_shared
 from tools.tables import print_table
 
 SAMPLES = {
@@ -66,9 +66,7 @@ def cost_of_opening(path: Path) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=Path("../shared"))
-    shared = parser.parse_args().shared
+    shared = parser_with_shared(__doc__).parse_args().shared
     files = {name: shared / "formats" / file for name, file in SAMPLES.items()}
     files["pydicom's Mortara ECG"] = Path(str(get_testdata_file("waveform_ecg.dcm", download=False)))
     print_table(["Sample", "PR", "QRS", "QT"], ([name, *beside_the_device(path)] for name, path in files.items()))

@@ -9,7 +9,6 @@ Beside that clock stands the CPU time that the GUI thread and the workers used i
 held the interpreter lock no longer than theirs, so wall time beyond the sum of the two went to other programs.
 """
 
-import argparse
 import importlib.util
 import os
 import subprocess
@@ -31,6 +30,7 @@ from ecgstation.gui.app import application, load_network_runtime, responsive_int
 from ecgstation.gui.models import stepping
 from ecgstation.gui.models.layout import Layout
 from ecgstation.gui.window import MainWindow
+from tools.arguments import plain_parser
 from tools.tables import print_table
 
 SIZE = (1920, 1080)
@@ -222,7 +222,7 @@ def simulated(folder: Path, duration_s: float) -> Path:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = plain_parser(__doc__)
     parser.add_argument("--minutes", type=float, default=30, help="the length of the long recording (30)")
     minutes = parser.parse_args().minutes
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):

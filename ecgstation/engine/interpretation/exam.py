@@ -162,5 +162,9 @@ class Exam:
     @property
     def features_as_wired(self) -> tuple[Floats, list[tuple[str, ...]]]:
         """With the arm electrodes swapped back, once they are known to be swapped."""
+        return self._swapped_features if self.if_reversed else self.features
+
+    @cached_property
+    def _swapped_features(self) -> tuple[Floats, list[tuple[str, ...]]]:
         assert self.cycle is not None
-        return features_of(self.cycle.with_arms_swapped()) if self.if_reversed else self.features
+        return features_of(self.cycle.with_arms_swapped())

@@ -42,7 +42,8 @@ _LEAD_WORD = re.compile(
 )
 _ECG_WORD = re.compile(r"экг|екг|心电图?|心電[図圖]?|심전도", re.IGNORECASE)
 _NUMBERED_LIMB_LEAD = re.compile(r"(?:d|l|lead)?[ _]?([123])", re.IGNORECASE)
-_RATE_IN_BRACKETS = re.compile(r"\d[\d.,]*[ _]?k?(?:hz|hertz|sps|samples?(?:/| per )s|гц)", re.IGNORECASE)
+RATE_UNIT = "(?:hz|hertz|sps|samples?(?:/| per )s|гц)"
+_RATE_IN_BRACKETS = re.compile(rf"\d[\d.,]*[ _]?k?{RATE_UNIT}", re.IGNORECASE)
 _MULTIPLE = re.compile(r"\d ?[mµμu]V|[mµμu]V\W{0,2}[x×*/] ?\d")
 # In "10 mm/mV", "200 per mV" and "4.88 µV" the voltage is part of a scale, not the unit of the values.
 _SCALE = re.compile(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ecgstation.formats.text.headings import seconds_per
+from ecgstation.formats.text.headings import RATE_UNIT, seconds_per
 from ecgstation.formats.text.sheet import RATE_TOLERANCE
 from ecgstation.recording import MAX_FS_HZ, MIN_FS_HZ
 
@@ -21,9 +21,7 @@ _PERIOD = re.compile(
     rf"(?:sampl\w*[ _]?(?:interval|period)|^\W*interval){_BETWEEN}([a-zµμ]*){_BETWEEN}{_FIGURE}\s*(\w*)", re.IGNORECASE
 )
 # After `511;` it is the fraction of a rate that a spreadsheet has parted.
-_UNNAMED = re.compile(
-    rf"(?<![\d.-])(?<!\d[,;\t]){_FIGURE}[ _]?(k)?(?:hz|hertz|sps|samples?(?:/| per )s|гц)", re.IGNORECASE
-)
+_UNNAMED = re.compile(rf"(?<![\d.-])(?<!\d[,;\t]){_FIGURE}[ _]?(k)?{RATE_UNIT}", re.IGNORECASE)
 _OF_ANOTHER_KIND = re.compile(
     r"filt|pass|notch|band|cut|mains|muscle|tremor|\bemg|\bacc|\bbpm|\b[lh]pf?\b|\d ?(?:-|to) ?[\d.]+ ?hz",
     re.IGNORECASE,

@@ -55,8 +55,9 @@ class Rulers:
         if review and len(review.analysis.beats):
             beats = beats_between(review.analysis, start_s, stop_s)
             xs = dict(enumerate(self._xs(page, review.analysis.beats[beats], fs), beats.start))
-            self._intervals(painter, page, review, xs)
-            self._beats(painter, page, review, {beat: x for beat, x in xs.items() if x >= page.left})
+            labelled = {beat for beat in xs if review.is_labelled(beat)}
+            self._intervals(painter, page, review, xs, labelled)
+            self._beats(painter, page, review, {beat: x for beat, x in xs.items() if x >= page.left}, labelled)
             self._deleted_beats(painter, page, review)
         elif (early := self._document.early_beats) is not None:
             # Rings, as nothing is known of them yet, not even whether an interval spans a gap.
@@ -82,18 +83,20 @@ class Rulers:
             if x + 4 + metrics.horizontalAdvance(text) < view.width:
                 painter.drawText(QPointF(x + 4, foot + 12), text)
 
-    def _intervals(self, painter: QPainter, page: Page, review: "Review", xs: dict[int, float]) -> None:
+    def _intervals(
+        self, painter: QPainter, page: Page, review: "Review", xs: dict[int, float], labelled: set[int]
+    ) -> None:
         analysis, title = review.analysis, "RR" if page.left < 40 else "RR ms"
         painter.drawText(QRectF(4, 0, page.left, HEADER_PX), Qt.AlignmentFlag.AlignVCenter, title)
         for before, beat in pairwise(xs):
             left = xs[before] + (N_LETTER_PX if analysis.classes[before] in ("", "N") else LETTER_PX)
-            right = xs[beat] - DOT_PX - (SIGN_PX if review.is_labelled(beat) or _is_added(review, beat) else 0)
+            right = xs[beat] - DOT_PX - (SIGN_PX if beat in labelled or _is_added(review, beat) else 0)
             rr_ms = float(analysis.rr_ms[beat])
             # There is none across a gap, where beats may have been lost.
             if not math.isnan(rr_ms) and right - left >= LEAST_RR_PX and (left + right) / 2 > page.left + 14:
                 painter.drawText(QRectF(left, 0, right - left, HEADER_PX), Qt.AlignmentFlag.AlignCenter, f"{rr_ms:.0f}")
 
-    def _beats(self, painter: QPainter, page: Page, review: "Review", xs: dict[int, float]) -> None:
+    def _beats(self, painter: QPainter, page: Page, review: "Review", xs: dict[int, float], labelled: set[int]) -> None:
         """Each one's dot and class, with a diamond by one that was added or labelled."""
         view, theme, analysis = self._view, self._display.theme, review.analysis
         loud = []
@@ -102,12 +105,12 @@ class Rulers:
             dot = _dot(bool(analysis.rejections[beat]), beat == self._document.selection.beat, theme, view.pixel_ratio)
             painter.drawImage(QPointF(view.snap(x - HEADER_PX / 2), 0), dot)
             letter = str(analysis.classes[beat])
-            labelled = bool(letter) and review.is_labelled(beat)
-            if labelled or _is_added(review, beat):
+            is_labelled = bool(letter) and beat in labelled
+            if is_labelled or _is_added(review, beat):
                 diamond = sign(False, theme.edited, view.pixel_ratio)
                 painter.drawImage(round(x) - 7 - SIGN_PX, (HEADER_PX - SIGN_PX) // 2, diamond)
-            if labelled or letter not in ("", "N"):
-                loud.append((round(x), letter, theme.edited if labelled else colour_of(letter, theme)))
+            if is_labelled or letter not in ("", "N"):
+                loud.append((round(x), letter, theme.edited if is_labelled else colour_of(letter, theme)))
             elif page.px_per_s >= LEAST_PX_PER_S_FOR_NORMAL:
                 painter.drawText(round(x) + 8, HEADER_PX - 6, letter)
         painter.setFont(sized(painter.font(), 12, bold=True))

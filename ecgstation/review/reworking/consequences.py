@@ -1,7 +1,7 @@
 """What an edit makes of each epoch that it reaches. Nothing here changes a review, so it may run on a worker."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -96,12 +96,11 @@ class Reckoner:
             _ = state.corrected.epoch.measurements.as_table
             return state
 
+        def analyse_ahead(turn: Sequence[int], share: Progress) -> None:
+            self._rework.analyse_ahead({index: pending[index] for index in turn}, share)
+
         if len(pending) > MOST_EPOCHS_AT_ONCE:
-            turns = in_turns(list(pending))
-            with helpers_if_many(self._recording, len(pending)):
-                for number, turn in enumerate(turns):
-                    share = part_of(progress, number / len(turns), (number + 1) / len(turns))
-                    self._rework.analyse_ahead({index: pending[index] for index in turn}, share)
+            in_turns(self._recording, list(pending), analyse_ahead, progress)
             progress = part_of(progress, 1, 1)
         return dict(zip(pending, spread(work, list(pending), progress), strict=True))
 
@@ -125,12 +124,14 @@ class Reckoner:
         return (*(warning for warning in original.warnings if not (len(beats) and warning == NO_BEATS_FOUND)), *said)
 
 
-def in_turns(indices: Sequence[int]) -> list[Sequence[int]]:
-    return [indices[first : first + EPOCHS_IN_A_TURN] for first in range(0, len(indices), EPOCHS_IN_A_TURN)]
-
-
-def helpers_if_many(recording: Recording, n_epochs: int) -> AbstractContextManager[None]:
-    return helpers_for(recording) if n_epochs > EPOCHS_IN_A_TURN else nullcontext()
+def in_turns(
+    recording: Recording, indices: Sequence[int], work: Callable[[Sequence[int], Progress], object], progress: Progress
+) -> None:
+    """Gives `work` a few epochs at a time, with their share of `progress`. Helper processes outlast the turns."""
+    turns = [indices[first : first + EPOCHS_IN_A_TURN] for first in range(0, len(indices), EPOCHS_IN_A_TURN)]
+    with helpers_for(recording) if len(turns) > 1 else nullcontext():
+        for number, turn in enumerate(turns):
+            work(turn, part_of(progress, number / len(turns), (number + 1) / len(turns)))
 
 
 def is_slow(changes: Changes) -> bool:
